@@ -1,0 +1,1 @@
+#include "compiler/text/source.hpp"

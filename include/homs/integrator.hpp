@@ -1,0 +1,69 @@
+// One trajectory, stepped in place.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "homs/model.hpp"
+#include "homs/number.hpp"
+
+namespace homs {
+
+enum class Method { KickMoveKick, Split };
+
+/// How to take a step. What is left out has the default of `homsvm run`.
+struct StepSettings {
+  Method method = Method::KickMoveKick;
+  std::optional<int> order;
+  std::optional<Number> tau;
+  Precision precision;
+  /// The relative tolerance of the push iteration.
+  std::optional<Number> epsilon;
+  /// 0 means all cores, where the work is large enough.
+  unsigned threads = 0;
+};
+
+/// Sets one element (`q[3]`), or a whole array or row (`q`) from one value for each element.
+struct Assignment {
+  std::string name;
+  std::vector<Number> values;
+};
+
+/// Where a trajectory begins. What is left out comes from the model.
+struct Start {
+  std::vector<Assignment> parameters;
+  std::vector<Assignment> state;
+  Number time;
+  /// Gives the state if neither the model nor `state` does.
+  std::uint64_t seed = 0;
+};
+
+class Integrator {
+ public:
+  explicit Integrator(const Model& model, const StepSettings& settings = {},
+                      const Start& start = {});
+  Integrator(Integrator&& other) noexcept;
+  Integrator& operator=(Integrator&& other) noexcept;
+  ~Integrator();
+
+  /// Throws NumericalError if a step fails.
+  void step(std::uint64_t count = 1);
+
+  Number time() const;
+  /// The coordinates, then the momenta.
+  std::vector<Number> state() const;
+  void setState(std::span<const Number> state);
+  Number energy() const;
+  /// Entry k is the number of steps so far whose push took k iterations.
+  std::vector<std::uint64_t> iterations() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace homs

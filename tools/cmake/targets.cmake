@@ -1,0 +1,19 @@
+# Gives a target the project's flags, and every source file below a folder.
+function(homs_sources target folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  target_sources(${target} PRIVATE ${sources})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  # Contraction would let the compiler choose where to round; every FMA is written out instead.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno
+    -fno-semantic-interposition -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+    $<$<BOOL:${HOMS_WARNINGS_AS_ERRORS}>:-Werror>)
+endfunction()
+
+function(homs_library name)
+  add_library(homs_${name} STATIC)
+  add_library(homs::${name} ALIAS homs_${name})
+  homs_sources(homs_${name} ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_features(homs_${name} PUBLIC cxx_std_20)
+  target_include_directories(homs_${name} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+endfunction()

@@ -1,0 +1,125 @@
+// The boundary between the templated interpreter and the code that drives it. Everything above this
+// header works on Number, and is compiled once for all precisions.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "homs/integrator.hpp"
+
+namespace homs::vm {
+
+/// All that decides the future bits of a trajectory, given the engine's settings and step.
+struct Orbit {
+  std::vector<Number> parameters;
+  /// The time is fma(steps, tau, startTime), or as near as the precision allows.
+  Number startTime;
+  std::uint64_t steps = 0;
+  /// The coordinates, then the momenta.
+  std::vector<Number> state;
+  /// What compensated summation has yet to add to `state`. Empty means zero.
+  std::vector<Number> carry;
+  /// The deviation vectors and running sums of the chaos indicators, with the time elapsed, laid
+  /// out as the engine likes. Empty means a fresh start.
+  std::vector<Number> chaos;
+};
+
+/// Stops `advance` when a quantity crosses a level.
+struct Watch {
+  /// A position in the coordinates, momenta, energy and observables, taken as one list.
+  std::size_t quantity = 0;
+  Number level;
+  /// Fire when the value was below the level before the step, and is at or above it afterwards.
+  bool upward = true;
+  /// Fire when it was above, and is at or below.
+  bool downward = false;
+};
+
+enum class Failure : std::uint8_t { None, PushDiverged, NotFinite };
+
+/// What the last step did to a lane.
+struct LaneEvent {
+  std::size_t lane = 0;
+  /// A failed lane is released, and its `steps` do not count the failed step.
+  Failure failure = Failure::None;
+  /// Bit k is set if watch k fired.
+  std::uint32_t watches = 0;
+};
+
+struct EngineSettings {
+  Method method = Method::KickMoveKick;
+  int order = 8;  ///< One that the model and method have.
+  Precision precision;
+  std::optional<Number> epsilon;
+  bool chaos = false;
+  /// Take as many orbits at once as suits the machine. Otherwise there is one lane.
+  bool manyLanes = false;
+  /// At most this many threads work on the loops of a looped model.
+  unsigned threads = 1;
+  std::vector<Watch> watches;
+};
+
+/// Steps the orbits on its lanes together. The bits of an orbit depend on the model, method, order,
+/// precision, epsilon and step alone, and saving and loading it does not change them.
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  virtual std::size_t lanes() const = 0;
+  /// Sets the step of all lanes. Load their orbits afterwards.
+  virtual void setStep(const Number& tau) = 0;
+
+  /// Puts an orbit on a lane. Lanes start released.
+  virtual void load(std::size_t lane, const Orbit& orbit) = 0;
+  virtual void release(std::size_t lane) = 0;
+  virtual void save(std::size_t lane, Orbit& orbit) = 0;
+  /// The orbit as it was before the last step. Only for a lane on which a watch has just fired.
+  virtual void savePrevious(std::size_t lane, Orbit& orbit) = 0;
+
+  /// Takes up to `steps` steps and returns how many. It stops after a step with any event, and
+  /// replaces the contents of `events` by those. The count includes that step.
+  virtual std::uint64_t advance(std::uint64_t steps, std::vector<LaneEvent>& events) = 0;
+
+  virtual Number time(std::size_t lane) = 0;
+  /// Reads quantities by their positions in this list: the coordinates, the momenta, the energy,
+  /// the observables, and with `chaos` the Lyapunov exponent, the mean MEGNO and SALI. Values may
+  /// be NaN. Observables are evaluated only when asked for, once for all lanes.
+  virtual void read(std::size_t lane, std::span<const std::size_t> quantities,
+                    std::span<Number> values) = 0;
+
+  /// Entry k is the number of steps, over all loaded lanes, whose push took k iterations.
+  virtual std::vector<std::uint64_t> iterations() const = 0;
+};
+
+std::unique_ptr<Engine> makeEngine(const Model& model, const EngineSettings& settings);
+
+/// Runs one of a model's evaluations, any number of times.
+class Evaluator {
+ public:
+  virtual ~Evaluator() = default;
+
+  /// Gives each element of the results. `state` is empty for a unit that takes none.
+  virtual void evaluate(const Number& tau, const Number& time, std::span<const Number> parameters,
+                        std::span<const Number> state, std::vector<Number>& results) = 0;
+};
+
+/// `evaluation` belongs to the model's program.
+std::unique_ptr<Evaluator> makeEvaluator(const Model& model, const bytecode::Evaluation& evaluation,
+                                         Precision precision);
+
+/// The orders of `Method::Split`, rising.
+std::vector<int> splittingOrders();
+/// The weights of the splittings above order 2 have this many digits.
+inline constexpr int kSplittingDigits = 100;
+
+/// The instruction sets of this build that this machine has, best first.
+std::vector<std::string> instructionSets();
+/// Makes later engines use one of those, for tests and benchmarks.
+void useInstructionSet(const std::string& name);
+
+}  // namespace homs::vm

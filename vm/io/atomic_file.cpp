@@ -1,0 +1,1 @@
+#include "vm/io/atomic_file.hpp"
