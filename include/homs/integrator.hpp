@@ -31,6 +31,8 @@ struct StepSettings {
 struct Assignment {
   std::string name;
   std::vector<Number> values;
+  /// If given, it must be the shape of what is set. If not, a single value may fill an array.
+  std::vector<std::uint64_t> shape;
 };
 
 /// Where a trajectory begins. What is left out comes from the model.
@@ -50,7 +52,7 @@ class Integrator {
   Integrator& operator=(Integrator&& other) noexcept;
   ~Integrator();
 
-  /// Throws NumericalError if a step fails.
+  /// Throws NumericalError if a step fails. The state is then lost until `setState`.
   void step(std::uint64_t count = 1);
 
   Number time() const;
