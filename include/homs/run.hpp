@@ -67,6 +67,8 @@ struct Summary {
   bool randomStart = false;
   bool cancelled = false;
   std::vector<std::string> warnings;
+  /// Why the first member that diverged did so.
+  std::string firstFailure;
 };
 
 /// Called on the caller's thread, many times a second, with the part of the work that is done.

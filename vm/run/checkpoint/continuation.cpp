@@ -1,0 +1,108 @@
+// Saved progress may come from a stranger, and the engine checks nothing, so all is checked here.
+#include "vm/run/checkpoint/continuation.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "homs/error.hpp"
+
+namespace homs::vm {
+namespace {
+
+void requireOfProgress(bool holds, const char* what) {
+  if (!holds) {
+    throw InputError(fmt::format("the checkpoint is damaged: {} does not fit the run", what));
+  }
+}
+
+/// A fresh orbit, as the engine saves it, shows the sizes that it expects.
+Orbit sampleOrbit(const Plan& plan) {
+  const Number zero(0, plan.precision());
+  Orbit orbit{.parameters = {elementCount(plan.model.program().parameters), zero},
+              .startTime = zero,
+              .state = {2 * plan.model.dimension(), zero}};
+  if (plan.settings.chaos) {
+    const std::unique_ptr<Engine> engine = makeEngine(plan.model, plan.stepping.engine);
+    engine->setStep(plan.stepping.tau);
+    engine->load(0, orbit);
+    engine->save(0, orbit);
+  }
+  return orbit;
+}
+
+void checkSavedOrbit(const Plan& plan, const Orbit& orbit, const Orbit& sample) {
+  requireOfProgress(orbit.parameters.size() == sample.parameters.size() &&
+                        orbit.state.size() == sample.state.size() &&
+                        (orbit.carry.empty() || orbit.carry.size() == sample.state.size()) &&
+                        (orbit.chaos.empty() || orbit.chaos.size() == sample.chaos.size()) &&
+                        orbit.startTime == plan.startTime,
+                    "an orbit");
+  if (orbit.steps > plan.extent.wholeSteps) {
+    throw InputError(fmt::format(
+        "the run is already at step {}, t = {}, and cannot end before that; --steps counts from "
+        "the start of the run",
+        orbit.steps, plan.timeAt(orbit.steps).toDouble()));
+  }
+}
+
+void checkSavedRows(const Plan& plan, const Cells& rows) {
+  const std::size_t width = plan.layout.width();
+  requireOfProgress(rows.size() % width == 0, "a row");
+  for (std::size_t next = 0; next < rows.size();) {
+    for (const Layout::Segment& segment : plan.layout.segments()) {
+      if (segment.role == Column::Role::Status || segment.role == Column::Role::Member) {
+        const double limit = segment.role == Column::Role::Status ? 4 : 0x1p53;
+        requireOfProgress(rows[next] >= 0.0 && rows[next] < limit, "a row");
+      }
+      next += segment.count;
+    }
+  }
+}
+
+}  // namespace
+
+void checkProgress(const Plan& plan, std::uint64_t trajectories, const Progress& progress) {
+  requireOfProgress(progress.written <= trajectories &&
+                        progress.window.size() <= trajectories - progress.written &&
+                        (progress.ends.empty() || progress.ends.size() == progress.written) &&
+                        (plan.members || progress.written + progress.window.size() == 1),
+                    "the number of trajectories");
+  const Orbit sample = sampleOrbit(plan);
+  for (const Trajectory& trajectory : progress.window) {
+    checkSavedRows(plan, trajectory.rows);
+    if (trajectory.stage == Trajectory::Stage::Done) {
+      continue;
+    }
+    if (trajectory.orbit.state.empty()) {
+      requireOfProgress(plan.members && !trajectory.begun && trajectory.orbit.steps == 0,
+                        "an orbit");
+    } else {
+      checkSavedOrbit(plan, trajectory.orbit, sample);
+    }
+  }
+}
+
+void rewindEnsemble(Progress& progress, const RunSettings& settings, const Extent& extent) {
+  const bool continuable =
+      !settings.section && !settings.every && progress.ends.size() == progress.written;
+  Progress rewound;
+  if (continuable) {
+    rewound.seconds = progress.seconds;
+    rewound.tally.iterations = progress.tally.iterations;
+    for (std::deque<Trajectory>* list : {&progress.ends, &progress.window}) {
+      for (Trajectory& old : *list) {
+        Trajectory& next = rewound.window.emplace_back();
+        next.rows = Cells(settings.step.precision);
+        if (!old.orbit.state.empty() && old.orbit.steps <= extent.wholeSteps) {
+          next.begun = old.begun;
+          next.startEnergy = old.startEnergy;
+          next.orbit = std::move(old.orbit);
+        }
+      }
+    }
+  }
+  progress = std::move(rewound);
+}
+
+}  // namespace homs::vm

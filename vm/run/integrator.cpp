@@ -1,0 +1,103 @@
+// The public Integrator: an engine with one lane.
+#include "homs/integrator.hpp"
+
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "homs/error.hpp"
+#include "vm/run/setup/start.hpp"
+#include "vm/run/setup/stepping.hpp"
+
+namespace homs {
+
+struct Integrator::Parts {
+  vm::Stepping stepping;
+  std::size_t stateSize = 0;
+  std::unique_ptr<vm::Engine> engine;
+  /// All but the state, which is on the engine.
+  vm::Orbit orbit;
+  std::vector<vm::LaneEvent> events;
+  /// Why the state is lost, if it is.
+  std::string failure;
+
+  vm::Engine& liveEngine() const {
+    if (!failure.empty()) {
+      throw NumericalError(failure);
+    }
+    return *engine;
+  }
+
+  void loadOrbit() {
+    engine->load(0, orbit);
+    orbit.state = std::vector<Number>();
+    failure.clear();
+  }
+};
+
+Integrator::Integrator(const Model& model, const StepSettings& settings, const Start& start)
+    : parts_(std::make_unique<Parts>()) {
+  parts_->stepping = vm::resolveStepping(model, settings);
+  parts_->stateSize = 2 * model.dimension();
+  parts_->orbit = vm::StartResolver(model, settings.precision, start).take();
+  parts_->engine = vm::makeEngine(model, parts_->stepping.engine);
+  parts_->engine->setStep(parts_->stepping.tau);
+  parts_->loadOrbit();
+}
+
+Integrator::Integrator(Integrator&& other) noexcept = default;
+Integrator& Integrator::operator=(Integrator&& other) noexcept = default;
+Integrator::~Integrator() = default;
+
+void Integrator::step(std::uint64_t count) {
+  std::uint64_t& steps = parts_->orbit.steps;
+  while (count > 0) {
+    const std::uint64_t taken = parts_->liveEngine().advance(count, parts_->events);
+    steps += taken;
+    count -= taken;
+    if (!parts_->events.empty()) {
+      --steps;
+      parts_->failure = vm::describeFailure(parts_->events.front().failure, steps + 1, time());
+      throw NumericalError(parts_->failure);
+    }
+  }
+}
+
+Number Integrator::time() const {
+  return vm::timeAfter(parts_->orbit.steps, parts_->stepping.tau, parts_->orbit.startTime);
+}
+
+std::vector<Number> Integrator::state() const {
+  std::vector<std::size_t> quantities(parts_->stateSize);
+  std::iota(quantities.begin(), quantities.end(), 0);
+  std::vector<Number> values(quantities.size());
+  parts_->liveEngine().read(0, quantities, values);
+  return values;
+}
+
+void Integrator::setState(std::span<const Number> state) {
+  if (state.size() != parts_->stateSize) {
+    throw InputError(fmt::format("the model has {} coordinates and momenta, but the state has {}",
+                                 parts_->stateSize, state.size()));
+  }
+  const std::string what = "a value of the state";
+  std::vector<Number> rounded;
+  rounded.reserve(state.size());
+  for (const Number& value : state) {
+    rounded.push_back(vm::finiteInput(value, parts_->stepping.engine.precision, what));
+  }
+  parts_->orbit.state = std::move(rounded);
+  parts_->loadOrbit();
+}
+
+Number Integrator::energy() const {
+  Number energy;
+  parts_->liveEngine().read(0, {&parts_->stateSize, 1}, {&energy, 1});
+  return energy;
+}
+
+std::vector<std::uint64_t> Integrator::iterations() const {
+  return parts_->engine->iterations();
+}
+
+}  // namespace homs

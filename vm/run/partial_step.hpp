@@ -1,0 +1,52 @@
+// Steps of any length on a copy of an orbit: the shortened last step, and locating a crossing.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "vm/run/setup/plan.hpp"
+
+namespace homs::vm {
+
+class PartialStep {
+ public:
+  /// Thrown when the step fails.
+  struct Failed {
+    Failure failure;
+  };
+
+  struct Root {
+    Number length;
+    /// The quantity jumps over the level here, as an angle does at pi, and never takes it.
+    bool jump = false;
+  };
+
+  PartialStep(const Plan& plan, EngineSettings settings);
+
+  /// Fill this, and call `begin`.
+  Orbit& origin() { return origin_; }
+  void begin();
+  const Number& originTime() const { return origin_.startTime; }
+
+  /// The engine, with the result of one step of this length from the origin on its only lane.
+  Engine& after(const Number& length);
+  Number valueAfter(const Number& length, std::size_t quantity);
+  std::vector<std::uint64_t> iterations() const { return engine_->iterations(); }
+
+  /// Finds the step after which a quantity has a level. It crosses the level within `length`, after
+  /// which it is `endValue`.
+  Root locate(std::size_t quantity, const Number& level, const Number& length,
+              const Number& endValue);
+
+ private:
+  const Plan& plan_;
+  std::unique_ptr<Engine> engine_;
+  Orbit origin_;
+  Number engineStep_;
+  /// The length of the step whose result is on the lane.
+  std::optional<Number> taken_;
+  std::vector<LaneEvent> events_;
+};
+
+}  // namespace homs::vm

@@ -1,0 +1,126 @@
+// Resolves the list of columns. Names are made only for those that are written.
+#include "vm/run/setup/layout.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "homs/error.hpp"
+
+namespace homs::vm {
+
+Layout::Layout(const Model& model, const RunSettings& settings, const Members* members)
+    : dimension_(model.dimension()), quantityNames_(NameList::ofQuantities(model.program())) {
+  firstChaos_ = quantityNames_.size();
+  if (settings.chaos) {
+    quantityNames_.append({{"lyapunov"}, {"megno"}, {"sali"}});
+  }
+  if (members != nullptr) {
+    nameVaried(model, *members);
+  }
+  const std::vector<Segment> all = everything(members != nullptr);
+  if (settings.columns.empty()) {
+    segments_ = all;
+  }
+  std::set<std::string> seen;
+  for (const std::string& name : settings.columns) {
+    if (seen.insert(name).second) {
+      select(name, all);
+    }
+  }
+  for (const Segment& segment : segments_) {
+    width_ += segment.count;
+    for (std::size_t i = 0; isQuantity(segment.role) && i < segment.count; ++i) {
+      quantities_.push_back(segment.first + i);
+    }
+  }
+  const auto energy = std::find(quantities_.begin(), quantities_.end(), 2 * dimension_);
+  energyPlace_ = static_cast<std::size_t>(energy - quantities_.begin());
+  if (energy == quantities_.end()) {
+    quantities_.push_back(2 * dimension_);
+  }
+}
+
+void Layout::nameVaried(const Model& model, const Members& members) {
+  const NameList parameterNames(model.program().parameters);
+  const std::vector<VariedElement>& varied = members.varied();
+  for (const VariedElement& element : varied) {
+    variedNames_.push_back(element.parameter ? parameterNames.nameAt(element.position)
+                                             : "start_" + quantityNames_.nameAt(element.position));
+  }
+  variedOrder_.resize(varied.size());
+  std::iota(variedOrder_.begin(), variedOrder_.end(), 0);
+  std::stable_partition(variedOrder_.begin(), variedOrder_.end(),
+                        [&](std::size_t i) { return varied[i].parameter; });
+}
+
+std::vector<Layout::Segment> Layout::everything(bool ensemble) const {
+  using Role = Column::Role;
+  const std::size_t energy = 2 * dimension_;
+  std::vector<Segment> all;
+  if (ensemble) {
+    all.push_back({Role::Member});
+  }
+  for (const std::size_t index : variedOrder_) {
+    all.push_back({Role::Varied, index});
+  }
+  all.insert(all.end(), {{Role::Time},
+                         {Role::Coordinate, 0, dimension_},
+                         {Role::Momentum, dimension_, dimension_},
+                         {Role::Energy, energy},
+                         {Role::Observable, energy + 1, firstChaos_ - energy - 1},
+                         {Role::Chaos, firstChaos_, quantityNames_.size() - firstChaos_}});
+  if (ensemble) {
+    all.push_back({Role::Status});
+  }
+  return all;
+}
+
+void Layout::select(const std::string& name, const std::vector<Segment>& all) {
+  const std::optional<NamedRange> range = quantityNames_.find(name);
+  const std::size_t before = segments_.size();
+  std::vector<bytecode::Variable> others;
+  for (const Segment& segment : all) {
+    if (!isQuantity(segment.role)) {
+      const std::string other = columnName(segment.role, segment.first);
+      others.push_back({other});
+      if (!range && (other == name || other.starts_with(name + "["))) {
+        segments_.push_back(segment);
+      }
+    } else if (range && range->first - segment.first < segment.count) {
+      segments_.push_back({segment.role, range->first, range->count});
+    }
+  }
+  if (segments_.size() > before) {
+    return;
+  }
+  if (name == "lyapunov" || name == "megno" || name == "sali") {
+    throw InputError("the column '" + name + "' needs --chaos");
+  }
+  NameList known = quantityNames_;
+  known.append(others);
+  known.get(name, "a column");
+}
+
+std::string Layout::columnName(Column::Role role, std::size_t index) const {
+  switch (role) {
+    case Column::Role::Member: return "member";
+    case Column::Role::Varied: return variedNames_[index];
+    case Column::Role::Time: return "t";
+    case Column::Role::Status: return "status";
+    default: return quantityNames_.nameAt(index);
+  }
+}
+
+std::vector<Column> Layout::columns() const {
+  std::vector<Column> columns;
+  columns.reserve(width_);
+  for (const Segment& segment : segments_) {
+    for (std::size_t i = 0; i < segment.count; ++i) {
+      columns.push_back({columnName(segment.role, segment.first + i), segment.role});
+    }
+  }
+  return columns;
+}
+
+}  // namespace homs::vm

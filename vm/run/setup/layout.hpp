@@ -1,0 +1,58 @@
+// Which columns a row has, and where each cell comes from.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "homs/run.hpp"
+#include "vm/run/setup/members.hpp"
+
+namespace homs::vm {
+
+class Layout {
+ public:
+  /// Neighbouring columns with one role. `first` counts in the member's varied values for
+  /// Role::Varied, and in the engine's quantities for the roles that the engine reads.
+  struct Segment {
+    Column::Role role = Column::Role::Time;
+    std::size_t first = 0;
+    std::size_t count = 1;
+  };
+
+  /// `members` is null for a single run.
+  Layout(const Model& model, const RunSettings& settings, const Members* members);
+
+  const std::vector<Segment>& segments() const { return segments_; }
+  std::size_t width() const { return width_; }
+  /// What to read from the engine for a row: its columns in order, and then the energy if that is
+  /// not one of them.
+  const std::vector<std::size_t>& quantities() const { return quantities_; }
+  /// The place of the energy in `quantities`.
+  std::size_t energyPlace() const { return energyPlace_; }
+  std::string quantityName(std::size_t quantity) const { return quantityNames_.nameAt(quantity); }
+  std::vector<Column> columns() const;
+
+ private:
+  void nameVaried(const Model& model, const Members& members);
+  std::vector<Segment> everything(bool ensemble) const;
+  void select(const std::string& name, const std::vector<Segment>& all);
+  std::string columnName(Column::Role role, std::size_t index) const;
+
+  std::size_t dimension_;
+  std::size_t firstChaos_;
+  NameList quantityNames_;
+  std::vector<std::string> variedNames_;
+  std::vector<std::size_t> variedOrder_;
+  std::vector<Segment> segments_;
+  std::vector<std::size_t> quantities_;
+  std::size_t width_ = 0;
+  std::size_t energyPlace_ = 0;
+};
+
+/// The engine reads the columns that have this role.
+inline bool isQuantity(Column::Role role) {
+  return role >= Column::Role::Coordinate && role <= Column::Role::Chaos;
+}
+
+}  // namespace homs::vm

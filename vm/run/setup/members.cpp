@@ -1,0 +1,226 @@
+// Numbers the members, lays out the grids, and puts members on the energy shell.
+#include "vm/run/setup/members.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <set>
+
+#include <fmt/format.h>
+
+#include "homs/error.hpp"
+#include "vm/run/setup/stepping.hpp"
+
+namespace homs {
+
+std::uint64_t Ensemble::size() const {
+  // Every member's number is exact in a double.
+  constexpr std::uint64_t kMostMembers = 1'000'000'000'000'000;
+  std::uint64_t count = table ? table->rows : 1;
+  bool overflow = false;
+  for (const Grid& grid : grids) {
+    overflow = overflow || __builtin_mul_overflow(count, grid.count, &count);
+  }
+  if (overflow || count > kMostMembers) {
+    throw InputError("the ensemble has more than the limit of 10^15 members");
+  }
+  return count;
+}
+
+MemberBlock Ensemble::shard(std::uint64_t index, std::uint64_t count) const {
+  if (index >= count) {
+    throw InputError(
+        fmt::format("there is no shard {}/{}: --shard I/N needs 0 <= I < N", index, count));
+  }
+  const std::uint64_t members = size();
+  const auto edge = [&](std::uint64_t i) {
+    return i * (members / count) + std::min(i, members % count);
+  };
+  return {edge(index), edge(index + 1)};
+}
+
+namespace vm {
+namespace {
+
+/// In double, a grid is laid out in double-double between the decimals that its ends print as. So
+/// the point after 0.1 and 0.2 is the same 0.3 that a user would type to repeat that member.
+Number widenedGridEnd(const Number& end) {
+  constexpr double kFarFromOverflow = 1e100;
+  const bool ordinary = abs(end) < kFarFromOverflow && (end == 0.0 || abs(end) > 1e-100);
+  return end.precision() == Precision() && ordinary
+             ? Number::parse(end.toString(), Precision::doubleDouble())
+             : end;
+}
+
+}  // namespace
+
+Members::Members(const Model& model, Precision precision, Ensemble ensemble)
+    : precision_(precision), ensemble_(std::move(ensemble)) {
+  findVaried(model);
+  const std::uint64_t size = ensemble_.size();
+  for (Grid& grid : ensemble_.grids) {
+    const std::string what = "the grid of '" + grid.name + "'";
+    if (grid.count == 0) {
+      throw InputError(what + " needs at least one point");
+    }
+    grid.from = finiteInput(grid.from, precision, "the start of " + what);
+    grid.to = finiteInput(grid.to, precision, "the end of " + what);
+    axes_.push_back({widenedGridEnd(grid.from), widenedGridEnd(grid.to)});
+    gridPoints_ *= grid.count;
+  }
+  if (size == 0) {
+    throw InputError("the table of members has no rows");
+  }
+  block_ = ensemble_.block.value_or(MemberBlock{0, size});
+  if (block_.first > block_.last || block_.last > size) {
+    throw InputError(fmt::format("members {} to {} are not a block of an ensemble of {}",
+                                 block_.first, block_.last, size));
+  }
+  if (ensemble_.shell) {
+    ensemble_.shell->energy = finiteInput(ensemble_.shell->energy, precision, "--energy");
+  }
+  if (const std::optional<MemberTable>& table = ensemble_.table) {
+    const MemberBlock rows = tableRows();
+    for (std::uint64_t row = rows.first; row < rows.last; ++row) {
+      for (std::size_t column = 0; column < table->names.size(); ++column) {
+        if (!table->cell(row, column).to(precision).isFinite()) {
+          throw InputError(fmt::format("'{}' is not a finite number in row {} of the members",
+                                       table->names[column], row + 1));
+        }
+      }
+    }
+  }
+}
+
+void Members::findVaried(const Model& model) {
+  NameList names = NameList::ofState(model.program());
+  const std::size_t stateSize = names.size();
+  names.append(model.program().parameters);
+  std::set<std::size_t> seen;
+  const auto vary = [&](const std::string& name, std::size_t position) {
+    if (!seen.insert(position).second) {
+      throw InputError("'" + name + "' is set by more than one of --states, --grid and --solve");
+    }
+    const bool parameter = position >= stateSize;
+    varied_.push_back({parameter, parameter ? position - stateSize : position});
+  };
+  const std::string kind = "a coordinate, momentum or parameter";
+  if (ensemble_.table) {
+    for (const std::string& name : ensemble_.table->names) {
+      vary(name, names.element(name, kind));
+    }
+  }
+  for (const Grid& grid : ensemble_.grids) {
+    vary(grid.name, names.element(grid.name, kind));
+  }
+  if (ensemble_.shell) {
+    const std::string& name = ensemble_.shell->momentum;
+    vary(name, model.dimension() + NameList(model.program().momenta).element(name, "a momentum"));
+  }
+}
+
+MemberBlock Members::tableRows() const {
+  if (block_.first == block_.last) {
+    return {};
+  }
+  return {block_.first / gridPoints_, (block_.last - 1) / gridPoints_ + 1};
+}
+
+void Members::valuesOf(std::uint64_t member, std::vector<Number>& values) const {
+  values.resize(varied_.size());
+  const std::size_t columns = ensemble_.table ? ensemble_.table->names.size() : 0;
+  for (std::size_t axis = axes_.size(); axis-- > 0;) {
+    const std::uint64_t count = ensemble_.grids[axis].count;
+    values[columns + axis] = gridPoint(axis, member % count);
+    member /= count;
+  }
+  if (const std::optional<MemberTable>& table = ensemble_.table) {
+    for (std::size_t column = 0; column < columns; ++column) {
+      values[column] = table->cell(member, column).to(precision_);
+    }
+  }
+  if (ensemble_.shell) {
+    values.back() = Number(0, precision_);
+  }
+}
+
+Number Members::gridPoint(std::size_t axis, std::uint64_t index) const {
+  const Grid& grid = ensemble_.grids[axis];
+  if (index == 0 || index == grid.count - 1) {
+    return index == 0 ? grid.from : grid.to;
+  }
+  const Number left = axes_[axis].from * static_cast<double>(grid.count - 1 - index);
+  const Number sum = left + axes_[axis].to * static_cast<double>(index);
+  if (abs(sum) <= abs(left) * Number::epsilon(sum.precision()) * 4.0) {
+    return {0, precision_};
+  }
+  return (sum / static_cast<double>(grid.count - 1)).to(precision_);
+}
+
+MemberStarter::MemberStarter(const Model& model, Precision precision, const Start& start,
+                             const Members& members)
+    : members_(members),
+      precision_(precision),
+      resolver_(model, precision, start, members.varied()) {
+  if (members.ensemble().shell) {
+    observe_ = makeEvaluator(model, model.program().observe, precision);
+  }
+}
+
+bool MemberStarter::start(std::uint64_t member, std::vector<Number>& values, Orbit& orbit) {
+  members_.valuesOf(member, values);
+  const std::optional<EnergyShell>& shell = members_.ensemble().shell;
+  if (!shell) {
+    resolver_.resolve(values, orbit);
+    return true;
+  }
+  values.back() = std::numeric_limits<double>::quiet_NaN();
+  resolver_.resolve(values, orbit);
+  const std::optional<Number> momentum = solveMomentum(shell->energy, orbit);
+  if (momentum) {
+    values.back() = orbit.state[members_.varied().back().position] = *momentum;
+  }
+  return momentum.has_value();
+}
+
+Number MemberStarter::energyWith(const Number& momentum, Orbit& orbit) {
+  orbit.state[members_.varied().back().position] = momentum;
+  observe_->evaluate(Number(0, precision_), orbit.startTime, orbit.parameters, orbit.state,
+                     observed_);
+  return observed_.front();
+}
+
+// The energy is a parabola in the momentum, so three values determine it. They must lie about as
+// far apart as the roots do, or rounding swamps the coefficients.
+std::optional<Number> MemberStarter::solveMomentum(const Number& energy, Orbit& orbit) {
+  const Number atRest = energyWith(Number(0, precision_), orbit);
+  if (!atRest.isFinite()) {
+    throw InputError("the energy is not finite at the start");
+  }
+  const Number scale = std::max(abs(atRest), abs(energy));
+  Number unit(1, precision_);
+  Number a;
+  Number b;
+  constexpr int kMostRescalings = 40;
+  for (int rescalings = 0;; ++rescalings) {
+    const Number forward = energyWith(unit, orbit);
+    const Number backward = energyWith(-unit, orbit);
+    a = (forward + backward) / 2.0 - atRest;
+    b = (forward - backward) / 2.0;
+    const bool balanced = a >= scale / 4.0 && (a <= scale * 16.0 || b == 0.0 || scale == 0.0);
+    if (balanced || rescalings == kMostRescalings) {
+      break;
+    }
+    unit = unit * (a > 0.0 ? sqrt(scale / a) : Number(0x1p24));
+  }
+  const Number c = atRest - energy;
+  const Number discriminant = b * b - a * c * 4.0;
+  if (discriminant < 0.0) {
+    return std::nullopt;
+  }
+  // Of the two forms of the larger root, each is taken where it does not cancel.
+  const Number root = sqrt(discriminant);
+  return unit * (b > 0.0 ? (energy - atRest) * 2.0 / (b + root) : (root - b) / (a * 2.0));
+}
+
+}  // namespace vm
+}  // namespace homs

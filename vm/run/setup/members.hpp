@@ -1,0 +1,68 @@
+// The members of an ensemble: what varies between them, and where each one starts.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "homs/ensemble.hpp"
+#include "vm/run/setup/start.hpp"
+
+namespace homs::vm {
+
+/// An Ensemble, checked against a model. Safe to share between threads.
+class Members {
+ public:
+  Members(const Model& model, Precision precision, Ensemble ensemble);
+
+  const Ensemble& ensemble() const { return ensemble_; }
+  MemberBlock block() const { return block_; }
+  /// The rows of the table that the block uses.
+  MemberBlock tableRows() const;
+  /// The columns of the table, then the grids, then the momentum that is solved for.
+  const std::vector<VariedElement>& varied() const { return varied_; }
+  /// A value for each varied element; zero for the momentum that is solved for.
+  void valuesOf(std::uint64_t member, std::vector<Number>& values) const;
+
+ private:
+  /// A grid with its ends in the precision in which its points are computed.
+  struct Axis {
+    Number from;
+    Number to;
+  };
+
+  void findVaried(const Model& model);
+  Number gridPoint(std::size_t axis, std::uint64_t index) const;
+
+  Precision precision_;
+  Ensemble ensemble_;
+  MemberBlock block_;
+  std::uint64_t gridPoints_ = 1;
+  std::vector<Axis> axes_;
+  std::vector<VariedElement> varied_;
+};
+
+/// Makes the starts of members. Each thread needs its own.
+class MemberStarter {
+ public:
+  MemberStarter(const Model& model, Precision precision, const Start& start,
+                const Members& members);
+
+  /// Gives a member's varied values and its orbit. Returns false if no momentum gives it the
+  /// energy. Throws an InputError, with `values` set, if they make the start invalid.
+  bool start(std::uint64_t member, std::vector<Number>& values, Orbit& orbit);
+  bool random() const { return resolver_.random(); }
+
+ private:
+  std::optional<Number> solveMomentum(const Number& energy, Orbit& orbit);
+  Number energyWith(const Number& momentum, Orbit& orbit);
+
+  const Members& members_;
+  Precision precision_;
+  StartResolver resolver_;
+  std::unique_ptr<Evaluator> observe_;
+  std::vector<Number> observed_;
+};
+
+}  // namespace homs::vm

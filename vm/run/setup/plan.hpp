@@ -1,0 +1,72 @@
+// All that the trajectories of a run or an ensemble share, checked and with defaults filled in.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "vm/run/setup/layout.hpp"
+#include "vm/run/setup/members.hpp"
+#include "vm/run/setup/stepping.hpp"
+
+namespace homs::vm {
+
+/// What the user asked for.
+struct Request {
+  Model model;
+  RunSettings settings;
+  std::optional<Ensemble> ensemble;  ///< Absent for a single run.
+};
+
+/// How far each trajectory goes.
+struct Extent {
+  std::uint64_t wholeSteps = 0;
+  /// One more, shorter step, if the end is off the grid.
+  std::optional<Number> shortStep;
+  Number endTime;
+
+  friend bool operator==(const Extent&, const Extent&) = default;
+};
+
+Extent resolveExtent(const RunSettings& settings, const Number& tau);
+
+/// A level whose crossing gives a row.
+struct Trigger {
+  Watch watch;
+  /// Where the crossing is located. A stop watches a level just beyond it.
+  Number level;
+  bool stops = false;
+
+  bool firesBetween(const Number& before, const Number& after) const {
+    return (watch.upward && before < watch.level && after >= watch.level) ||
+           (watch.downward && before > watch.level && after <= watch.level);
+  }
+};
+
+struct Plan {
+  explicit Plan(Request request);
+
+  Precision precision() const { return stepping.engine.precision; }
+  Number timeAt(std::uint64_t step) const { return timeAfter(step, stepping.tau, startTime); }
+  /// The step has a row, if it is not the last.
+  bool writesStep(std::uint64_t step) const;
+  /// The first step after this one that has a row, or else the last whole step.
+  std::uint64_t nextDue(std::uint64_t step) const;
+  bool writesLastRowOnly() const { return !settings.section && !every; }
+  std::vector<std::string> warnings() const;
+
+  Model model;
+  RunSettings settings;
+  Stepping stepping;
+  Number startTime;
+  Extent extent;
+  /// Absent if no step before the last has a row.
+  std::optional<std::uint64_t> every;
+  /// One for each of the engine's watches.
+  std::vector<Trigger> triggers;
+  std::optional<Members> members;
+  Layout layout;
+};
+
+}  // namespace homs::vm

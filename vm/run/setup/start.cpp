@@ -1,0 +1,190 @@
+// Applies assignments, then defaults, the mass matrix check and `initial`, in that order.
+#include "vm/run/setup/start.hpp"
+
+#include <algorithm>
+#include <random>
+
+#include <fmt/format.h>
+
+#include "homs/error.hpp"
+#include "vm/run/setup/stepping.hpp"
+
+namespace homs::vm {
+namespace {
+
+/// A table with one row or one column serves as a list.
+bool shapesAgree(std::vector<std::uint64_t> a, std::vector<std::uint64_t> b) {
+  std::erase(a, 1);
+  std::erase(b, 1);
+  return a == b;
+}
+
+void checkAssignedShape(const Assignment& assignment, const NamedRange& target) {
+  const std::size_t count = assignment.values.size();
+  const bool shaped = !assignment.shape.empty();
+  if (shaped ? count == target.count && shapesAgree(assignment.shape, target.shape)
+             : count == target.count || count == 1) {
+    return;
+  }
+  throw InputError(fmt::format(
+      "'{}' {}, but the values given for it have the shape {}", assignment.name,
+      target.shape.empty() ? "is a single number" : "has the shape " + shapeText(target.shape),
+      shapeText(shaped ? assignment.shape : std::vector<std::uint64_t>{count})));
+}
+
+/// Sets the values that the assignments name, and returns which those are.
+std::vector<bool> applyAssignments(const std::vector<Assignment>& assignments,
+                                   const NameList& names, const std::string& kind,
+                                   Precision precision, std::vector<Number>& values) {
+  values.assign(names.size(), Number(0, precision));
+  std::vector<bool> given(names.size());
+  for (const Assignment& assignment : assignments) {
+    const NamedRange target = names.get(assignment.name, kind);
+    checkAssignedShape(assignment, target);
+    const std::string what = "a value given for '" + assignment.name + "'";
+    for (std::size_t i = 0; i < target.count; ++i) {
+      const Number& value = assignment.values[assignment.values.size() == 1 ? 0 : i];
+      values[target.first + i] = finiteInput(value, precision, what);
+      given[target.first + i] = true;
+    }
+  }
+  return given;
+}
+
+/// Millionths between -1/2 and 1/2: they print exactly, and are the same in every precision. The
+/// standard fixes this generator's output, but not that of its distributions.
+void drawRandomState(std::uint64_t seed, Precision precision, std::vector<Number>& state) {
+  constexpr std::int64_t kMillion = 1'000'000;
+  std::mt19937_64 generator(seed);
+  const Number million = Number::fromInteger(kMillion, precision);
+  for (Number& value : state) {
+    const auto draw = static_cast<std::int64_t>(generator() % (kMillion + 1));
+    value = Number::fromInteger(draw - kMillion / 2, precision) / million;
+  }
+}
+
+}  // namespace
+
+StartResolver::StartResolver(Model model, Precision precision, const Start& start,
+                             std::vector<VariedElement> varied)
+    : model_(std::move(model)),
+      precision_(precision),
+      parameterNames_(model_.program().parameters),
+      stateNames_(NameList::ofState(model_.program())),
+      varied_(std::move(varied)) {
+  shared_.startTime = finiteInput(start.time, precision, "--t0");
+  parameterGiven_ = applyAssignments(start.parameters, parameterNames_, "a parameter", precision,
+                                     shared_.parameters);
+  stateGiven_ = applyAssignments(start.state, stateNames_, "a coordinate or momentum", precision,
+                                 shared_.state);
+  random_ = !model_.program().initial && start.state.empty();
+  for (const VariedElement& element : varied_) {
+    (element.parameter ? parameterGiven_ : stateGiven_)[element.position] = true;
+    parametersVary_ = parametersVary_ || element.parameter;
+    random_ = random_ && element.parameter;
+  }
+  if (random_) {
+    drawRandomState(start.seed, precision, shared_.state);
+  }
+  findDefaults();
+  if (!parametersVary_) {
+    applyDefaults(shared_);
+    checkMasses(shared_);
+    applyInitial(shared_);
+    initial_.reset();
+    results_ = std::vector<Number>();
+  }
+}
+
+void StartResolver::resolve(std::span<const Number> values, Orbit& orbit) {
+  orbit = shared_;
+  for (std::size_t i = 0; i < varied_.size(); ++i) {
+    (varied_[i].parameter ? orbit.parameters : orbit.state)[varied_[i].position] = values[i];
+  }
+  if (parametersVary_) {
+    applyDefaults(orbit);
+    checkMasses(orbit);
+    applyInitial(orbit);
+  }
+}
+
+void StartResolver::findDefaults() {
+  const bytecode::Program& program = model_.program();
+  std::size_t first = 0;
+  for (std::size_t k = 0; k < program.parameters.size(); ++k) {
+    const std::size_t end = first + program.parameters[k].size();
+    std::size_t missing = first;
+    while (missing < end && parameterGiven_[missing]) {
+      ++missing;
+    }
+    if (missing < end) {
+      const std::optional<bytecode::Evaluation>& evaluation = program.defaults[k];
+      if (!evaluation) {
+        throw InputError(
+            fmt::format("the parameter '{0}' has no default; give it with --param \"{0}=VALUE\"",
+                        parameterNames_.nameAt(missing)));
+      }
+      defaults_.push_back({&*evaluation, first, nullptr});
+    }
+    first = end;
+  }
+}
+
+void StartResolver::applyDefaults(Orbit& orbit) {
+  for (Default& entry : defaults_) {
+    evaluate(entry.evaluator, *entry.evaluation, orbit);
+    for (std::size_t i = 0; i < results_.size(); ++i) {
+      const std::size_t position = entry.first + i;
+      if (parameterGiven_[position]) {
+        continue;
+      }
+      if (!results_[i].isFinite()) {
+        throw InputError("the default of the parameter '" + parameterNames_.nameAt(position) +
+                         "' is not a finite number; check the parameters that it uses");
+      }
+      orbit.parameters[position] = results_[i];
+    }
+  }
+}
+
+void StartResolver::checkMasses(const Orbit& orbit) {
+  const std::optional<bytecode::Evaluation>& pivots = model_.program().massPivots;
+  if (!pivots) {
+    return;
+  }
+  evaluate(pivots_, *pivots, orbit);
+  const auto positive = [](const Number& pivot) { return pivot.isFinite() && pivot > 0.0; };
+  if (!std::all_of(results_.begin(), results_.end(), positive)) {
+    throw InputError(
+        "with these parameters the mass matrix is not positive definite; check that each mass is "
+        "positive");
+  }
+}
+
+void StartResolver::applyInitial(Orbit& orbit) {
+  const std::optional<bytecode::Evaluation>& initial = model_.program().initial;
+  if (!initial) {
+    return;
+  }
+  evaluate(initial_, *initial, orbit);
+  for (std::size_t i = 0; i < results_.size(); ++i) {
+    if (stateGiven_[i]) {
+      continue;
+    }
+    if (!results_[i].isFinite()) {
+      throw InputError("the model's initial value of '" + stateNames_.nameAt(i) +
+                       "' is not a finite number; check the parameters, or give it with --state");
+    }
+    orbit.state[i] = std::move(results_[i]);
+  }
+}
+
+void StartResolver::evaluate(std::unique_ptr<Evaluator>& evaluator,
+                             const bytecode::Evaluation& evaluation, const Orbit& orbit) {
+  if (!evaluator) {
+    evaluator = makeEvaluator(model_, evaluation, precision_);
+  }
+  evaluator->evaluate(Number(0, precision_), orbit.startTime, orbit.parameters, {}, results_);
+}
+
+}  // namespace homs::vm

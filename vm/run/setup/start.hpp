@@ -1,0 +1,66 @@
+// From a Start and the model's defaults to the orbit with which an engine begins.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "vm/engine/engine.hpp"
+#include "vm/run/setup/names.hpp"
+
+namespace homs::vm {
+
+/// An element that each member of an ensemble sets for itself.
+struct VariedElement {
+  bool parameter = false;  ///< Otherwise `position` is in the state.
+  std::size_t position = 0;
+
+  friend auto operator<=>(const VariedElement&, const VariedElement&) = default;
+};
+
+/// Does the work that all members share once. Each thread needs its own.
+class StartResolver {
+ public:
+  /// Throws an InputError for all faults that do not depend on the varied values.
+  StartResolver(Model model, Precision precision, const Start& start,
+                std::vector<VariedElement> varied = {});
+
+  /// Takes a value for each varied element. Throws an InputError if they make the start invalid.
+  void resolve(std::span<const Number> values, Orbit& orbit);
+  /// The orbit if nothing varies, without a copy.
+  Orbit take() && { return std::move(shared_); }
+  /// The state comes from the seed.
+  bool random() const { return random_; }
+
+ private:
+  void findDefaults();
+  void applyDefaults(Orbit& orbit);
+  void checkMasses(const Orbit& orbit);
+  void applyInitial(Orbit& orbit);
+  void evaluate(std::unique_ptr<Evaluator>& evaluator, const bytecode::Evaluation& evaluation,
+                const Orbit& orbit);
+
+  struct Default {
+    const bytecode::Evaluation* evaluation;
+    std::size_t first;
+    std::unique_ptr<Evaluator> evaluator;
+  };
+
+  Model model_;
+  Precision precision_;
+  NameList parameterNames_;
+  NameList stateNames_;
+  std::vector<VariedElement> varied_;
+  bool parametersVary_ = false;
+  bool random_ = false;
+  Orbit shared_;
+  std::vector<bool> parameterGiven_;
+  std::vector<bool> stateGiven_;
+  std::vector<Default> defaults_;
+  std::unique_ptr<Evaluator> pivots_;
+  std::unique_ptr<Evaluator> initial_;
+  std::vector<Number> results_;
+};
+
+}  // namespace homs::vm
