@@ -1,0 +1,160 @@
+// Pictures of rows: what they hold, and what gnuplot makes of users' text.
+#include <unistd.h>
+
+#include <cmath>
+#include <filesystem>
+#include <functional>
+#include <limits>
+
+#include "homs/detail/read_file.hpp"
+#include "tests/support/catch.hpp"
+#include "tools/plot/figure/scale.hpp"
+#include "tools/plot/row_plot.hpp"
+
+using namespace homs;
+using namespace homs::plot;
+using homs::test::mentions;
+using enum Column::Role;
+
+namespace {
+
+using Cells = std::vector<Number>;
+
+const std::vector<Column> kOscillator = {
+    {"t", Time}, {"q", Coordinate}, {"p", Momentum}, {"energy", Energy}};
+const std::vector<Column> kTwoFreedoms = {{"member", Member}, {"t", Time},       {"x", Coordinate},
+                                          {"y", Coordinate},  {"px", Momentum},  {"py", Momentum},
+                                          {"sali", Chaos},    {"status", Status}};
+
+std::vector<Panel> panelsOf(const std::vector<Column>& columns, const RowPlotRequest& request,
+                            int rows, const std::function<Cells(double)>& row) {
+  const auto sketch = makeSketch(columns, request);
+  for (int i = 0; i < rows; ++i) {
+    sketch->add(row(i));
+  }
+  std::vector<Panel> panels;
+  for (const auto& line : sketch->figure().rows) {
+    panels.insert(panels.end(), line.begin(), line.end());
+  }
+  return panels;
+}
+
+Range heightsOf(const Curve& curve) {
+  Range range;
+  for (const Point& point : curve.points) {
+    range.include(point.y);
+  }
+  return range;
+}
+
+Cells memberRow(double member) {
+  return {member, 1, 0, member, 2, -member, std::pow(10, -member), 0};
+}
+
+}  // namespace
+
+TEST_CASE("a long run is thinned without losing a lone spike") {
+  const auto panels = panelsOf(kOscillator, {}, 300'000, [](double i) -> Cells {
+    return {i, std::sin(i), i == 123'457 ? 7 : i == 200'001 ? -5 : std::cos(i), 1};
+  });
+  REQUIRE(panels.size() == 4);
+  for (const Panel& withMomentum : {panels[1], panels[2]}) {
+    CHECK(withMomentum.y.label == "p");
+    CHECK(withMomentum.curves.at(0).points.size() < 5000);
+    CHECK(heightsOf(withMomentum.curves.at(0)).low == -5);
+    CHECK(heightsOf(withMomentum.curves.at(0)).high == 7);
+  }
+  CHECK(panels[2].curves[0].points.back().x == 299'999);
+}
+
+TEST_CASE("an energy error far below a double's range is drawn") {
+  const Precision precision = Precision::decimalDigits(500);
+  const auto panels = panelsOf(kOscillator, {}, 4, [&](double i) -> Cells {
+    return {i, i, i, Number(1, precision) + Number::parse("1e-420", precision) * i};
+  });
+  CHECK(panels.at(3).y.label == "energy error  (× 1e-420)");
+  CHECK(std::abs(heightsOf(panels[3].curves.at(0)).high - 3) < 1e-12);
+}
+
+TEST_CASE("a change of energy is not called an error if the potential uses the time") {
+  const auto panels =
+      panelsOf(kOscillator, {.timeDependent = true}, 4, [](double i) { return Cells(4, i); });
+  CHECK(panels.at(3).y.label == "energy");
+}
+
+TEST_CASE("many coordinates make a map that keeps their extremes") {
+  std::vector<Column> columns = {{"t", Time}, {"quiet", Coordinate}};
+  for (int i = 0; i < 1000; ++i) {
+    columns.push_back({"q[" + std::to_string(i) + "]", Coordinate});
+  }
+  const auto panels = panelsOf(columns, {.columns = {"q"}}, 1100, [](double i) {
+    Cells cells(1002);
+    cells[0] = i;
+    cells[1] = 100;
+    cells[778] = i == 333 ? -4 : 0;
+    return cells;
+  });
+  REQUIRE(panels.size() == 1);
+  const HeatMap map = panels[0].map.value_or(HeatMap());
+  REQUIRE(map.columns == 275);
+  CHECK(map.cells.size() == 256 * map.columns);
+  CHECK(std::ranges::min(map.cells) == -4);
+  CHECK(std::ranges::max(map.cells) == 0);
+}
+
+TEST_CASE("a section shows the free pair, with a colour for each member") {
+  auto panels = panelsOf(kTwoFreedoms, {.section = "x"}, 3, memberRow);
+  REQUIRE(panels.size() == 1);
+  CHECK(panels[0].x.label == "y");
+  CHECK(panels[0].y.label == "py");
+  REQUIRE(panels[0].curves.size() == 3);
+  CHECK(panels[0].curves[2].label == "member 2");
+  CHECK(panels[0].curves[2].points.at(0).y == -2);
+
+  panels = panelsOf(kTwoFreedoms, {.columns = {"px", "y"}, .section = "x"}, 30, memberRow);
+  CHECK(panels.at(0).x.label == "px");
+  CHECK(panels[0].curves.at(0).points.at(17).shade == 17);
+}
+
+TEST_CASE("a grid's members fill a heat map, and those of other shards stay blank") {
+  RowPlotRequest request{.grid = {{"a", 0, 1, 2}, {"b", 10, 30, 3}}};
+  HeatMap map = panelsOf(kTwoFreedoms, request, 5, memberRow).at(0).map.value_or(HeatMap());
+  REQUIRE(map.cells.size() == 6);
+  CHECK(std::abs(map.cells[3] + 4) < 1e-12);  // The logarithm of SALI at a = 1, b = 20.
+  CHECK(std::isnan(map.cells[5]));
+  CHECK(map.from.y == 5);
+  CHECK(map.to.x == 1.5);
+
+  request.columns = {"member", "y"};
+  map = panelsOf(kTwoFreedoms, request, 6, memberRow).at(0).map.value_or(HeatMap());
+  CHECK(map.cells == std::vector<double>{0, 3, 1, 4, 2, 5});
+}
+
+TEST_CASE("a plot's path is checked before any work") {
+  CHECK_THROWS_WITH(PlotFile("picture.jpg"), mentions(".png, .pdf or .svg"));
+  CHECK_THROWS_AS(PlotFile(HOMS_BINARY_DIR "/no such folder/picture.png"), FileError);
+
+  const char* variable = std::getenv("PATH");
+  const std::string path = variable != nullptr ? variable : "";
+  setenv("PATH", HOMS_SOURCE_DIR "/include", 1);
+  CHECK_THROWS_WITH(PlotFile("picture.png"), mentions("needs gnuplot"));
+  setenv("PATH", path.c_str(), 1);
+}
+
+TEST_CASE("names and paths stay text in every format") {
+  const std::string text = "a_b^c `echo 1` \"d\" 'e' @f $g #h \\n α";
+  const auto [extension, mark] = GENERATE_COPY(table<std::string, std::string>(
+      {{".png", "PNG"}, {".PDF", "%PDF"}, {".svg", ">" + text + "?<"}}));
+  const std::filesystem::path path =
+      std::filesystem::temp_directory_path() / (std::to_string(getpid()) + text + extension);
+  const auto sink = makeRowPlot(PlotFile(path), {.title = text + "\xFF"});
+  CHECK_FALSE(std::filesystem::exists(path));
+
+  sink->begin({{"t", Time}, {text, Coordinate}, {"p", Momentum}, {"energy", Energy}});
+  if (extension != ".PDF") {  // That one shows that no rows at all still give a picture.
+    sink->row(Cells{0, 1, std::numeric_limits<double>::max(), 0});
+  }
+  sink->end();
+  CHECK(detail::readFile(path, 1 << 20, "a picture").find(mark) != std::string::npos);
+  std::filesystem::remove(path);
+}

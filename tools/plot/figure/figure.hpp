@@ -1,0 +1,77 @@
+// What a picture shows, with nothing about how gnuplot draws it. All text is plain text.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace homs::plot {
+
+struct Point {
+  double x = 0;
+  double y = 0;
+  /// The place on the panel's colour axis, for a curve with no colour of its own.
+  double shade = 0;
+};
+
+struct Axis {
+  std::string label;
+  /// The values are decimal logarithms, so they can stand for numbers beyond a double's range.
+  bool logarithmic = false;
+  /// Named places to mark instead of numbers.
+  std::vector<std::pair<double, std::string>> marks;
+};
+
+enum class Stroke { Line, Dashes, DotsAndDashes, Dots, Discs, Rings };
+
+/// The number of colours that curves can have; they repeat after that.
+inline constexpr std::size_t kColours = 8;
+
+struct Curve {
+  /// Empty for a curve that is not in the legend.
+  std::string label;
+  Stroke stroke = Stroke::Line;
+  std::optional<std::size_t> colour;
+  /// A point that is not finite leaves a gap.
+  std::vector<Point> points;
+};
+
+struct HeatMap {
+  std::size_t columns = 0;
+  /// Row after row. A cell with no value is NaN.
+  std::vector<double> cells;
+  /// The outer corners of the first cell and of the last.
+  Point from;
+  Point to;
+  /// Colour by sign, with white at zero.
+  bool centred = false;
+};
+
+struct Panel {
+  std::string title;
+  Axis x;
+  Axis y;
+  /// Needed by a heat map, and by curves with no colour.
+  std::optional<Axis> shade;
+  std::vector<Curve> curves;
+  std::optional<HeatMap> map;
+};
+
+struct Figure {
+  std::string title;
+  /// Rows of panels, from the top.
+  std::vector<std::vector<Panel>> rows;
+};
+
+/// Lays panels out two to a row.
+inline std::vector<std::vector<Panel>> inPairs(std::vector<Panel> panels) {
+  std::vector<std::vector<Panel>> rows((panels.size() + 1) / 2);
+  for (std::size_t i = 0; i < panels.size(); ++i) {
+    rows[i / 2].push_back(std::move(panels[i]));
+  }
+  return rows;
+}
+
+}  // namespace homs::plot
