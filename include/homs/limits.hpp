@@ -20,5 +20,13 @@ inline constexpr int kMaxOrder = 16;
 inline constexpr std::size_t kLoopDepth = 8;
 /// Nodes in one index expression, counting a shared node at each use.
 inline constexpr std::size_t kIndexExpressionSize = 1024;
+/// Nodes evaluated to walk all the domains and maps of a program once.
+inline constexpr std::size_t kIndexWork = 10'000'000'000;
+/// Elements in the arrays of one unit, and in the maps of a program.
+inline constexpr std::size_t kArrayElements = 4'000'000'000;
+/// Instructions, loads and stores that one run of a kernel executes.
+inline constexpr std::size_t kKernelWork = 10'000'000'000'000;
+/// The names of all elements of a list of variables, written out.
+inline constexpr std::size_t kNameBytes = std::size_t{2} << 30;
 
 }  // namespace homs::limits

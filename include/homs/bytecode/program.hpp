@@ -33,11 +33,16 @@ enum class LoadKind : std::uint8_t {
   Index,    ///< the integer expression `source` at element i, as a real number
 };
 
+inline constexpr std::array<std::string_view, 4> kLoadKindNames = {"direct", "gather", "scatter",
+                                                                   "index"};
+
 struct Load {
   LoadKind kind = LoadKind::Direct;
   Register result = 0;
   std::uint32_t source = 0;  ///< An ArrayId, or for Index an IndexId.
   MapId map = 0;             ///< For Gather and Scatter.
+
+  bool mapped() const { return kind == LoadKind::Gather || kind == LoadKind::Scatter; }
 };
 
 /// array[i] = value; the array is on the pass's domain.
