@@ -2,6 +2,7 @@
 #include "vm/run/job.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -12,11 +13,11 @@ namespace {
 
 /// A step on all lanes costs about as much as this many steps on one.
 constexpr std::uint64_t kWideStepCost = 4;
+constexpr std::uint64_t kLongLoop = 1 << 15;
 
 /// Threads serve whole members, unless the model's loops are so long that a copy of its arrays for
 /// each thread would cost much memory, or there are too few members.
 std::size_t countWorkers(const Plan& plan, std::uint64_t members) {
-  constexpr std::uint64_t kLongLoop = 1 << 15;
   const std::uint64_t threads = plan.stepping.engine.threads;
   const std::vector<bytecode::Domain>& domains = plan.model.program().indexing.domains;
   const bool longLoops = std::any_of(domains.begin(), domains.end(),

@@ -103,7 +103,8 @@ PartialStep::Root PartialStep::locate(std::size_t quantity, const Number& level,
   bool gaining = true;
   for (int tries = 0; tries < 4 * plan_.precision().bits(); ++tries) {
     const Number& guess = guesser.guess();
-    const bool inside = length > 0.0 ? guess > early && guess < late : guess < early && guess > late;
+    const bool inside =
+        length > 0.0 ? guess > early && guess < late : guess < early && guess > late;
     const bool interpolate = inside && gaining;
     trial = interpolate ? guess : (early + late) / 2.0;
     const Number previous = abs(miss);

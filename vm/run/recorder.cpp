@@ -74,6 +74,7 @@ void Recorder::finish(const Assignee& who, MemberStatus status) {
   ++tally_.statuses[static_cast<std::size_t>(status)];
   tally_.totalSteps += trajectory.orbit.steps;
   tally_.longestSteps = std::max(tally_.longestSteps, trajectory.orbit.steps);
+  trajectory.orbit = {};
   bytes_ += sizeof trajectory;
 }
 

@@ -2,6 +2,7 @@
 #include "vm/run/worker.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -171,7 +172,6 @@ void Worker::close(std::size_t lane, bool keepEnd) {
              recorder_.record(slot, *engine_, lane, plan_.extent.endTime)) {
     recorder_.finish(slot, MemberStatus::Ok);
   }
-  slot.trajectory->orbit = {};
   if (keepEnd) {
     engine_->save(lane, slot.trajectory->orbit);
   }

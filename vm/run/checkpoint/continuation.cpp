@@ -19,9 +19,9 @@ void requireOfProgress(bool holds, const char* what) {
 /// A fresh orbit, as the engine saves it, shows the sizes that it expects.
 Orbit sampleOrbit(const Plan& plan) {
   const Number zero(0, plan.precision());
-  Orbit orbit{.parameters = {elementCount(plan.model.program().parameters), zero},
-              .startTime = zero,
-              .state = {2 * plan.model.dimension(), zero}};
+  Orbit orbit{.startTime = zero};
+  orbit.parameters.assign(elementCount(plan.model.program().parameters), zero);
+  orbit.state.assign(2 * plan.model.dimension(), zero);
   if (plan.settings.chaos) {
     const std::unique_ptr<Engine> engine = makeEngine(plan.model, plan.stepping.engine);
     engine->setStep(plan.stepping.tau);

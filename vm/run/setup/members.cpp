@@ -80,8 +80,8 @@ Members::Members(const Model& model, Precision precision, Ensemble ensemble)
   }
   if (const std::optional<MemberTable>& table = ensemble_.table) {
     const MemberBlock rows = tableRows();
-    for (std::uint64_t row = rows.first; row < rows.last; ++row) {
-      for (std::size_t column = 0; column < table->names.size(); ++column) {
+    for (std::size_t column = 0; column < table->names.size(); ++column) {
+      for (std::uint64_t row = rows.first; row < rows.last; ++row) {
         if (!table->cell(row, column).to(precision).isFinite()) {
           throw InputError(fmt::format("'{}' is not a finite number in row {} of the members",
                                        table->names[column], row + 1));

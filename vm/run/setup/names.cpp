@@ -115,7 +115,7 @@ std::string NameList::nameAt(std::size_t position) const {
 std::string shapeText(const std::vector<std::uint64_t>& shape) {
   std::string text;
   for (const std::uint64_t extent : shape) {
-    text += "[" + std::to_string(extent) + "]";
+    text.append("[").append(std::to_string(extent)).append("]");
   }
   return text;
 }

@@ -15,7 +15,8 @@ constexpr std::uint64_t kDefaultSteps = 1000;
 constexpr std::uint64_t kMostSteps = 1'000'000'000'000'000'000;
 
 [[noreturn]] void throwTooManySteps() {
-  throw InputError("the run has more than the limit of 10^18 steps; check --steps, --until and --tau");
+  throw InputError(
+      "the run has more than the limit of 10^18 steps; check --steps, --until and --tau");
 }
 
 /// `whole` is an integer from 0 to kMostSteps, which may have more bits than a double.
