@@ -24,10 +24,11 @@ struct Axis {
   std::vector<std::pair<double, std::string>> marks;
 };
 
-enum class Stroke { Line, Dashes, DotsAndDashes, Dots, Discs, Rings };
+enum class Stroke { Line, MarkedLine, Dots, Discs, Rings };
 
-/// The number of colours that curves can have; they repeat after that.
+/// The number of colours that curves can have. After that they repeat, with dashes.
 inline constexpr std::size_t kColours = 8;
+inline constexpr std::size_t kBlack = 6;
 
 struct Curve {
   /// Empty for a curve that is not in the legend.

@@ -240,17 +240,20 @@ class ScriptWriter {
     line("set grid back linestyle 1");
   }
 
-  std::string style(Stroke stroke, std::size_t points) const {
+  std::string style(const Curve& curve, std::size_t points) const {
     const double pointScale = format_ == Format::Png ? 1 : 0.7;
     const double dotSize = points > 20'000 ? 0.2 : points > 2000 ? 0.3 : points > 200 ? 0.5 : 0.9;
-    switch (stroke) {
-      case Stroke::Line: return "lines linewidth 1.4";
-      case Stroke::Dashes: return "lines linewidth 1.4 dashtype 2";
-      case Stroke::DotsAndDashes: return "lines linewidth 1.4 dashtype 4";
+    const std::size_t colour = curve.colour.value_or(0);
+    const std::string pen = fmt::format("linewidth 1.4 dashtype {}", 1 + colour / kColours);
+    switch (curve.stroke) {
+      case Stroke::Line: return "lines " + pen;
+      case Stroke::MarkedLine:  // Discs, squares, triangles and diamonds, in turn.
+        return fmt::format("linespoints {} pointtype {} pointsize {}", pen,
+                           std::array{7, 5, 9, 13, 11}[colour % 5], pointScale);
       case Stroke::Dots:
         return fmt::format("points pointtype 7 pointsize {}", dotSize * pointScale);
       case Stroke::Discs: return fmt::format("points pointtype 7 pointsize {}", 1.1 * pointScale);
-      case Stroke::Rings: return fmt::format("points pointtype 6 pointsize {}", 1.8 * pointScale);
+      case Stroke::Rings: return fmt::format("points pointtype 6 pointsize {}", 2.4 * pointScale);
     }
     return {};
   }
@@ -263,7 +266,7 @@ class ScriptWriter {
     std::string command = "plot NaN notitle";  // Keeps the axes of a panel with no data.
     for (const Curve& curve : curves) {
       command += fmt::format(", '-' using 1:2{} with {} linecolor {} title {}",
-                             curve.colour ? "" : ":3", style(curve.stroke, points),
+                             curve.colour ? "" : ":3", style(curve, points),
                              curve.colour
                                  ? fmt::format("rgb '{}'", kCurveColours[*curve.colour % kColours])
                                  : "palette",

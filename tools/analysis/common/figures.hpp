@@ -1,0 +1,24 @@
+// Numbers as the tables of `converge` and `tune` show them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "homs/number.hpp"
+
+namespace homs::analysis {
+
+/// At most this many significant digits, with no zeros at their end.
+std::string shortText(const Number& value, int digits);
+
+/// The largest number of this many significant digits that is no larger in size, as text.
+std::string roundedDown(const Number& value, int digits);
+
+/// A time in the unit that suits it, from nanoseconds to years.
+std::string durationText(double seconds);
+
+/// Pads the cells into columns. Each line starts with `prefix`.
+std::string alignedTable(const std::vector<std::vector<std::string>>& rows,
+                         const std::string& prefix = {});
+
+}  // namespace homs::analysis

@@ -1,0 +1,52 @@
+// What `converge` and `tune` study: one trajectory, and the ways to integrate it.
+#pragma once
+
+#include <compare>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "homs/integrator.hpp"
+
+namespace homs::analysis {
+
+struct Scheme {
+  Method method = Method::KickMoveKick;
+  int order = 2;
+
+  /// As --method spells it.
+  std::string methodName() const { return method == Method::Split ? "split" : "kmk"; }
+  std::string name() const { return methodName() + " " + std::to_string(order); }
+
+  friend auto operator<=>(const Scheme&, const Scheme&) = default;
+};
+
+/// The splitting that serves as a yardstick.
+inline constexpr Scheme kFinestSplit{Method::Split, 10};
+
+/// Every order that the model has of each method.
+std::vector<Scheme> schemesOf(const Model& model, std::span<const Method> methods);
+
+struct Problem {
+  Model model;
+  /// The precision, the push's tolerance and the threads.
+  StepSettings settings;
+  Start start;
+
+  Precision precision() const { return settings.precision; }
+  bool conservesEnergy() const { return !model.program().timeDependent; }
+
+  Integrator integrator(Scheme scheme, const Number& tau) const;
+  /// An integrator that starts from another point of the trajectory.
+  Integrator integratorAt(Scheme scheme, const Number& tau, const Number& time,
+                          std::span<const Number> state) const;
+
+  /// A rough time in seconds for one evaluation of the force. It is counted, not measured, so
+  /// defaults that depend on it are the same from run to run.
+  double nominalForceSeconds() const;
+  /// The shortest time in seconds that a step is seen to take. Throws a NumericalError if one of
+  /// the first `steps` fails.
+  double secondsPerStep(Scheme scheme, const Number& tau, double steps) const;
+};
+
+}  // namespace homs::analysis
