@@ -1,0 +1,60 @@
+// Runs an evaluation on one lane.
+#include "vm/engine/engine.hpp"
+#include "vm/engine/link/linked_unit.hpp"
+#include "vm/engine/link/processor.hpp"
+
+namespace homs::vm {
+namespace {
+
+class PlannedEvaluator final : public Evaluator {
+ public:
+  PlannedEvaluator(const Model& model, const bytecode::Evaluation& evaluation,
+                   Precision precision) {
+    Plan plan(model, precision);
+    inputs_ = {plan.scalars(), plan.scalars(), plan.field(model.program().parameters)};
+    if (!evaluation.unit.coordinates.empty()) {
+      inputs_.coordinates = plan.stateField();
+      inputs_.momenta = plan.stateField();
+    }
+    const LinkedUnit unit(plan, evaluation.unit, inputs_, evaluation.results);
+    const LinkedUnit::Kernel& values = unit.kernel("values");
+    plan.expose({&inputs_.parameters, &inputs_.coordinates, &inputs_.momenta, &values.outputs});
+    Routine all = unit.setup();
+    all.append(values.routine);
+    routine_ = plan.add(all);
+
+    processor_ = std::make_unique<Processor>(plan, 1, 1);
+    parameters_ = processor_->view({inputs_.parameters});
+    state_ = processor_->view({inputs_.coordinates, inputs_.momenta});
+    results_ = processor_->view({values.outputs});
+  }
+
+  void evaluate(const Number& tau, const Number& time, std::span<const Number> parameters,
+                std::span<const Number> state, std::vector<Number>& results) override {
+    processor_->fill(inputs_.tau, tau);
+    processor_->fill(inputs_.time, time);
+    processor_->write(parameters_, 0, parameters);
+    if (state_.size() != 0) {
+      processor_->write(state_, 0, state);
+    }
+    processor_->run(routine_);
+    processor_->read(results_, 0, results);
+  }
+
+ private:
+  UnitInputs inputs_;
+  RoutineId routine_{};
+  std::unique_ptr<Processor> processor_;
+  View parameters_;
+  View state_;
+  View results_;
+};
+
+}  // namespace
+
+std::unique_ptr<Evaluator> makeEvaluator(const Model& model, const bytecode::Evaluation& evaluation,
+                                         Precision precision) {
+  return std::make_unique<PlannedEvaluator>(model, evaluation, precision);
+}
+
+}  // namespace homs::vm

@@ -1,0 +1,38 @@
+// Registers come first, then the arrays, then the loops' working space.
+#include "vm/engine/link/layout.hpp"
+
+#include <limits>
+
+#include "homs/error.hpp"
+
+namespace homs::vm {
+
+Layout::Layout(const Plan& plan, std::size_t lanes) : lanes_(lanes), stored_(plan.storedArrays()) {
+  reserve(plan.scalarCount() * lanes);
+  for (const DomainId domain : plan.arrays()) {
+    const bool stored = stored_.contains({Place::Kind::Array, arrays_.size()});
+    // The extra block keeps arrays whose size is a power of two out of each other's cache sets.
+    arrays_.push_back(stored ? reserve(plan.program().indexing.domains[domain].size + kBlock) : 0);
+  }
+}
+
+Offset Layout::broadcast(Place scalar) {
+  const auto [entry, isNew] = broadcasts_.try_emplace(scalar);
+  if (isNew) {
+    entry->second = reserve(kPatch);
+  }
+  return entry->second;
+}
+
+Offset Layout::reserve(std::size_t elements) {
+  const std::size_t start = size_;
+  size_ += (elements + kBlock - 1) / kBlock * kBlock;
+  if (size_ > std::numeric_limits<Offset>::max()) {
+    throw InputError(
+        "the model needs more than the limit of 2^32 numbers in memory with these settings; try a "
+        "lower order or --method split");
+  }
+  return static_cast<Offset>(start);
+}
+
+}  // namespace homs::vm

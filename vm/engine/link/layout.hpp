@@ -1,0 +1,42 @@
+// Where each place of a plan lies in the machine's memory.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "vm/engine/link/plan.hpp"
+
+namespace homs::vm {
+
+/// Loops are scheduled in patches of this many terms, and work in tiles that divide a patch.
+inline constexpr std::size_t kPatch = 256;
+
+class Layout {
+ public:
+  /// Each register takes one element per lane.
+  Layout(const Plan& plan, std::size_t lanes);
+
+  /// False for a local, and for an array that is only used like one.
+  bool isStored(Place place) const {
+    return place.kind() == Place::Kind::Scalar || stored_.contains(place);
+  }
+  Offset offset(Place place) const {
+    return place.kind() == Place::Kind::Array ? arrays_[place.index()]
+                                              : static_cast<Offset>(place.index() * lanes_);
+  }
+
+  /// A patch in which loops find copies of a register.
+  Offset broadcast(Place scalar);
+  /// Adds whole blocks to the memory.
+  Offset reserve(std::size_t elements);
+  std::size_t size() const { return size_; }
+
+ private:
+  std::size_t lanes_;
+  std::size_t size_ = 0;
+  PlaceSet stored_;
+  std::vector<Offset> arrays_;
+  std::map<Place, Offset> broadcasts_;
+};
+
+}  // namespace homs::vm

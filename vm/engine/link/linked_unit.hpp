@@ -1,0 +1,49 @@
+// A unit of bytecode turned into routines, with its inputs and outputs at the caller's places.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "vm/engine/link/plan.hpp"
+
+namespace homs::vm {
+
+struct UnitInputs {
+  Place tau;
+  Place time;
+  Field parameters;
+  Field coordinates;
+  Field momenta;
+};
+
+class LinkedUnit {
+ public:
+  /// The outputs of each kernel but `setup` become a field of these variables.
+  LinkedUnit(Plan& plan, const bytecode::Unit& unit, const UnitInputs& inputs,
+             const std::vector<bytecode::Variable>& outputs);
+
+  struct Kernel {
+    Routine routine;
+    Field outputs;
+  };
+
+  const Routine& setup() const { return kernels_.at("setup").routine; }
+  const Kernel& kernel(const std::string& name) const { return kernels_.at(name); }
+  bool has(const std::string& name) const { return kernels_.contains(name); }
+
+ private:
+  void bind(const bytecode::Binding& binding, const Field& field);
+  Place scalar(bytecode::Register source);
+  Place array(bytecode::ArrayId source);
+  Sweep scalarSweep(const bytecode::Pass& pass);
+  Sweep loop(const bytecode::Pass& pass);
+  Place direct(const bytecode::Pass& pass, const bytecode::Load& load);
+
+  Plan& plan_;
+  const bytecode::Unit& unit_;
+  std::vector<std::optional<Place>> scalars_;
+  std::vector<std::optional<Place>> arrays_;
+  std::map<std::string, Kernel> kernels_;
+};
+
+}  // namespace homs::vm

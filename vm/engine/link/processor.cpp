@@ -1,0 +1,213 @@
+// Packs a plan's routines, gives it memory, and runs its loops.
+#include "vm/engine/link/processor.hpp"
+
+#include <algorithm>
+
+#include "vm/engine/link/packing.hpp"
+
+namespace homs::vm {
+
+Offset View::operator[](std::size_t element) const {
+  const Range& range = *(std::ranges::upper_bound(ranges_, element, {}, &Range::first) - 1);
+  return range.offset + static_cast<Offset>((element - range.first) * stride_);
+}
+
+Processor::Processor(const Plan& plan, std::size_t lanes, unsigned threads)
+    : model_(plan.model()),
+      lanes_(lanes),
+      layout_(plan, lanes),
+      tables_(model_.program().indexing, budget_) {
+  const std::size_t stored = layout_.size();
+  budget_.claim(stored, bytesPerElement(plan.precision()));
+  for (const Routine& routine : plan.routines()) {
+    routines_.push_back(link(plan, routine));
+  }
+  threads = scheduleLoops(std::max(threads, 1U));
+  budget_.claim(layout_.size() - stored, bytesPerElement(plan.precision()));
+  machine_ = makeMachine({plan.precision(), layout_.size(), threads});
+
+  contexts_.push_back({.width = lanes, .lanesAreOrbits = true});
+  for (unsigned thread = 0; thread < threads && !groups_.empty(); ++thread) {
+    contexts_.push_back({.thread = thread});
+  }
+  if (threads > 1) {
+    pool_ = std::make_unique<ThreadPool>(threads);
+  }
+  fillConstants(plan);
+}
+
+std::vector<Processor::Segment> Processor::link(const Plan& plan, const Routine& routine) {
+  std::vector<Segment> segments;
+  const auto group = [&]() -> LoopGroup& {
+    if (segments.empty() || segments.back().group == nullptr ||
+        !segments.back().group->reductions.empty()) {
+      segments.push_back({.group = &groups_.emplace_back()});
+    }
+    return *segments.back().group;
+  };
+  for (const auto& sweep : routine.sweeps()) {
+    if (sweep->domain != kScalarDomain) {
+      const auto loop = loops_.try_emplace(sweep.get(), *sweep, plan, layout_, tables_).first;
+      group().loops.push_back(&loop->second);
+      continue;
+    }
+    if (!sweep->transfers.empty()) {
+      std::vector<Reduction>& reductions = group().reductions;
+      for (const Transfer& transfer : sweep->transfers) {
+        const DomainId from = plan.arrays()[transfer.array.index()];
+        reductions.push_back({transfer.scatter, offset(transfer.result), offset(transfer.array),
+                              &tables_.tiled(transfer, kScalarDomain, from, 1)});
+      }
+    }
+    std::vector<Word>& code = codes_[sweep.get()];
+    if (code.empty()) {
+      code = pack(sweep->code, [&](Place place, std::size_t) { return offset(place); });
+    }
+    segments.push_back({.code = code.data()});
+  }
+  return segments;
+}
+
+/// Returns the number of threads that the loops can keep busy.
+unsigned Processor::scheduleLoops(unsigned threads) {
+  std::size_t mostJobs = 1;
+  for (LoopGroup& group : groups_) {
+    group.phases = schedule(group.loops, threads);
+    for (const Phase& phase : group.phases) {
+      mostJobs = std::max(mostJobs, phase.jobs.size());
+    }
+    auto& broadcasts = group.broadcasts;
+    for (const Loop* loop : group.loops) {
+      broadcasts.insert(broadcasts.end(), loop->broadcasts().begin(), loop->broadcasts().end());
+    }
+    std::ranges::sort(broadcasts);
+    broadcasts.erase(std::unique(broadcasts.begin(), broadcasts.end()), broadcasts.end());
+  }
+  threads = static_cast<unsigned>(std::min<std::size_t>(threads, mostJobs));
+  std::size_t workspace = 0;
+  for (const auto& [sweep, loop] : loops_) {
+    workspace = std::max(workspace, loop.workspace());
+  }
+  for (unsigned thread = 0; thread < threads; ++thread) {
+    const Offset start = layout_.reserve(workspace);
+    for (auto& [sweep, loop] : loops_) {
+      loop.addThread(start);
+    }
+  }
+  return threads;
+}
+
+void Processor::fillConstants(const Plan& plan) {
+  const bytecode::Program& program = model_.program();
+  for (const auto& [text, place] : plan.constants()) {
+    fill(place, Number::parse(text, plan.precision()));
+  }
+  for (const auto& [source, place] : plan.dataArrays()) {
+    Offset next = offset(place);
+    for (const std::string& text : program.data[source.second]) {
+      machine_->set(next++, Number::parse(text, plan.precision()));
+    }
+  }
+  for (const auto& [source, place] : plan.indexArrays()) {
+    const bytecode::IndexId expression = source.second;
+    Offset next = offset(place);
+    bytecode::DomainWalk(program.indexing, source.first).forEach([&](const auto& point) {
+      const std::int64_t value = evaluateIndex(program.indexing, expression, point);
+      machine_->set(next++, Number::fromInteger(value, plan.precision()));
+    });
+  }
+}
+
+void Processor::runLoops(const Segment& segment) {
+  const LoopGroup& group = *segment.group;
+  for (const Loop::Broadcast& broadcast : group.broadcasts) {
+    const IndexRun all = {.length = kPatch};
+    machine_->gather(broadcast.copies, broadcast.scalar, {&all, 1});
+  }
+  for (Context& own : std::span(contexts_).subspan(1)) {
+    own.active = context().active != 0 ? ~LaneMask{0} : 0;
+    own.tolerance = context().tolerance;
+  }
+  for (const Phase& phase : group.phases) {
+    const auto runJob = [&](unsigned thread, std::size_t job) {
+      for (const Task& task : phase.jobs[job]) {
+        for (std::size_t patch = task.first; patch < task.first + task.count; ++patch) {
+          group.loops[task.loop]->run(*machine_, contexts_[thread + 1], patch);
+        }
+      }
+    };
+    if (pool_ && phase.jobs.size() > 1) {
+      pool_->forEach(phase.jobs.size(), runJob);
+    } else {
+      for (std::size_t job = 0; job < phase.jobs.size(); ++job) {
+        runJob(0, job);
+      }
+    }
+  }
+  collectReports();
+  for (const Reduction& reduction : group.reductions) {
+    if (reduction.scatter) {
+      machine_->scatter(reduction.result, reduction.array, reduction.runs->runs, context());
+    } else {
+      machine_->gather(reduction.result, reduction.array, reduction.runs->runs);
+    }
+  }
+}
+
+void Processor::collectReports() {
+  Context& total = context();
+  for (Context& own : std::span(contexts_).subspan(1)) {
+    total.notFinite |= std::exchange(own.notFinite, 0) != 0 ? 1 : 0;
+    total.unsettled |= std::exchange(own.unsettled, 0) != 0 ? 1 : 0;
+    const Gauge gauge = std::exchange(own.gauges[0], {});
+    total.gauges[0] = {std::max(total.gauges[0].relative, gauge.relative),
+                       std::max(total.gauges[0].change, gauge.change),
+                       std::max(total.gauges[0].scale, gauge.scale)};
+  }
+}
+
+View Processor::view(std::initializer_list<Operand> operands) const {
+  View result;
+  result.stride_ = lanes_;
+  const auto add = [&](Place first, std::size_t size) {
+    result.ranges_.push_back({std::exchange(result.size_, result.size_ + size), offset(first)});
+  };
+  for (const Operand& operand : operands) {
+    if (operand.field == nullptr) {
+      add(operand.place, 1);
+      continue;
+    }
+    for (const Field::Part& part : operand.field->parts) {
+      add(part.first, part.places * model_.program().indexing.domains[part.domain].size);
+    }
+  }
+  return result;
+}
+
+void Processor::fill(Place place, const Number& value) {
+  for (std::size_t lane = 0; lane < lanes_; ++lane) {
+    set(offset(place), lane, value);
+  }
+}
+
+void Processor::write(const View& view, std::size_t lane, std::span<const Number> values) {
+  if (!values.empty() && values.size() != view.size()) {
+    throw InputError("a list of " + std::to_string(values.size()) +
+                     " values was given where the "
+                     "model has " +
+                     std::to_string(view.size()));
+  }
+  const Number zero;
+  for (std::size_t i = 0; i < view.size(); ++i) {
+    set(view[i], lane, values.empty() ? zero : values[i]);
+  }
+}
+
+void Processor::read(const View& view, std::size_t lane, std::vector<Number>& values) {
+  values.resize(view.size());
+  for (std::size_t i = 0; i < view.size(); ++i) {
+    get(view[i], lane, values[i]);
+  }
+}
+
+}  // namespace homs::vm

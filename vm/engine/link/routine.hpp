@@ -1,0 +1,144 @@
+// The engine's own form of code, between a unit's bytecode and the packed code of a machine. The
+// units, their tangents and the steppers' glue all meet in it, in one space of places.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "homs/bytecode/indexing.hpp"
+#include "vm/engine/machine/code.hpp"
+
+namespace homs::vm {
+
+using bytecode::DomainId;
+using bytecode::kScalarDomain;
+
+class Place {
+ public:
+  enum class Kind : std::uint8_t {
+    Scalar,  ///< A register. Loops may read it, and not write it.
+    Array,   ///< As an operand of a loop, its element for the current term.
+    Local,   ///< A value that lives within one term of a loop.
+  };
+
+  constexpr Place() = default;
+  constexpr Place(Kind kind, std::size_t index)
+      : key_(static_cast<std::uint32_t>(index << 2U) | static_cast<std::uint32_t>(kind)) {}
+
+  constexpr Kind kind() const { return static_cast<Kind>(key_ & 3U); }
+  constexpr std::size_t index() const { return key_ >> 2U; }
+  /// A small number, different for each place.
+  constexpr std::size_t key() const { return key_; }
+  constexpr Place operator+(std::size_t count) const { return {kind(), index() + count}; }
+
+  friend auto operator<=>(const Place&, const Place&) = default;
+
+ private:
+  std::uint32_t key_ = 0;
+};
+
+class PlaceSet {
+ public:
+  bool contains(Place place) const {
+    return place.key() < members_.size() && members_[place.key()];
+  }
+  void insert(Place place) { assign(place, true); }
+  void assign(Place place, bool member) {
+    if (place.key() >= members_.size()) {
+      members_.resize(2 * place.key() + 1);
+    }
+    members_[place.key()] = member;
+  }
+
+ private:
+  std::vector<bool> members_;
+};
+
+struct Operation {
+  Action action;
+  /// The number of consecutive registers that a glue operation acts on.
+  std::uint32_t count = 1;
+  /// For an opcode, its result and then its operands.
+  std::array<Place, bytecode::kMaxOperands + 1> storage{};
+
+  Operation(Action what, std::initializer_list<Place> list) : action(what) {
+    std::copy(list.begin(), list.end(), storage.begin());
+  }
+
+  std::span<Place> places() { return {storage.data(), action.signature().operands}; }
+  std::span<const Place> places() const { return {storage.data(), action.signature().operands}; }
+};
+
+/// Stands for the map that sends a whole domain to the scalar one.
+inline constexpr bytecode::MapId kSumMap = ~bytecode::MapId{0};
+
+/// A gather or scatter from an array. In a loop, no operation writes to its result.
+struct Transfer {
+  bool scatter = false;
+  Place result;
+  Place array;
+  bytecode::MapId map = 0;
+};
+
+/// For each element of the domain, the transfers and then the code.
+struct Sweep {
+  DomainId domain = kScalarDomain;
+  std::vector<Transfer> transfers;
+  std::vector<Operation> code;
+};
+
+/// The places of a list of variables. Its registers are consecutive.
+struct Field {
+  /// The registers of an unrolled variable, or one array.
+  struct Part {
+    Place first;
+    std::size_t places = 1;
+    DomainId domain = kScalarDomain;
+  };
+
+  std::vector<Part> parts;
+
+  /// In the order of a bytecode::Binding.
+  std::vector<Place> blocks() const;
+};
+
+/// An operand of `Routine::each`: a field, or one register for all elements.
+struct Operand {
+  Operand(const Field& all) : field(&all) {}
+  Operand(Place one) : place(one) {}
+
+  const Field* field = nullptr;
+  Place place;
+};
+
+/// Sweeps in order. Copies share them, so that a large kernel is packed once for all its uses.
+class Routine {
+ public:
+  using Sweeps = std::vector<std::shared_ptr<const Sweep>>;
+
+  const Sweeps& sweeps() const { return sweeps_; }
+  bool empty() const { return sweeps_.empty(); }
+
+  void append(Sweep sweep);
+  void append(const Routine& routine);
+  /// One instruction on registers.
+  void emit(bytecode::Opcode opcode, std::initializer_list<Place> places);
+  /// An action on each element of fields of one shape. The first operand is a field.
+  void each(Action action, std::initializer_list<Operand> operands);
+
+  /// Joins neighbouring small sweeps where that changes no value.
+  Routine fused() const;
+  /// Drops the instructions that do not lead to these places. The routine must hold no glue.
+  Routine sliced(PlaceSet needed) const;
+  bool reads(Place place) const;
+
+ private:
+  Sweeps sweeps_;
+};
+
+}  // namespace homs::vm

@@ -1,0 +1,270 @@
+// The interpreter, for every scalar type. Highway includes this file once per instruction set.
+//
+// It is a template on an arithmetic, which provides:
+//   Element, Value        what memory holds, and kStep elements on their way through an operation
+//   kUnroll, width()      the Values in one turn of the inner loop, and the elements in an operand
+//   load, store           `store` uses its Value up, and returns one that may be used instead
+//   add, fma, select ...  the simple opcodes, and `function<opcode>` for the elementary ones
+//   notFinite, log        a mask of a Value's lanes, and its rough logarithm as a Logs::Value
+// A loaded Value may refer to memory, so it must not be used after a store to the same place.
+#if defined(HOMS_INTERPRETER_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef HOMS_INTERPRETER_INL
+#undef HOMS_INTERPRETER_INL
+#else
+#define HOMS_INTERPRETER_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <algorithm>
+
+#include "vm/engine/machine/code.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace homs::vm::HWY_NAMESPACE {
+
+template <class Arithmetic>
+class Interpreter {
+ public:
+  using Element = typename Arithmetic::Element;
+
+  HWY_NOINLINE static void run(Arithmetic arithmetic, Element* memory, const Word* code,
+                               Context& context) {
+    Interpreter self(arithmetic, memory, code, context);
+    for (;;) {
+      const Word word = *self.code_++;
+      const Word count = word >> kCountShift;
+      switch (static_cast<std::uint8_t>(word)) {
+#define HOMS_CASE(enumerator, name, operands, operations, effect) \
+  case Action(Opcode::enumerator).number: self.instructions<Opcode::enumerator>(count); break;
+        HOMS_OPCODES(HOMS_CASE)
+#undef HOMS_CASE
+        case Action(Glue::Advance).number: self.advance(count); break;
+        case Action(Glue::KickDrift).number: self.kickDrift(count); break;
+        case Action(Glue::Commit).number: self.commit(count); break;
+        case Action(Glue::Begin).number: self.begin(count); break;
+        case Action(Glue::Iterate).number: self.iterate(count); break;
+        case Action(Glue::Measure).number: self.measure(count); break;
+        case Action(Glue::End).number: return;
+        default: __builtin_unreachable();
+      }
+    }
+  }
+
+ private:
+  using Opcode = bytecode::Opcode;
+  using Value = typename Arithmetic::Value;
+  using Logs = typename Arithmetic::Logs;
+
+  static constexpr std::size_t kStep = Arithmetic::kStep;
+
+  HWY_INLINE Interpreter(Arithmetic arithmetic, Element* memory, const Word* code, Context& context)
+      : a_(arithmetic), memory_(memory), code_(code), context_(context) {}
+
+  template <std::size_t kCount>
+  HWY_INLINE std::array<Element*, kCount> operands() {
+    std::array<Element*, kCount> places;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < kCount; ++i) {
+      places[i] = memory_ + code_[i];
+    }
+    code_ += kCount;
+    return places;
+  }
+
+  template <Opcode kOpcode, std::size_t kCount>
+  HWY_INLINE Value effect(const std::array<Element*, kCount>& places, std::size_t lane) {
+    std::array<Value, kCount - 1> x;
+#pragma GCC unroll 8
+    for (std::size_t i = 1; i < kCount; ++i) {
+      x[i - 1] = a_.load(places[i] + lane);
+    }
+    // clang-format off
+    if constexpr (kOpcode == Opcode::Copy) { return x[0]; }
+    else if constexpr (kOpcode == Opcode::Neg) { return a_.neg(x[0]); }
+    else if constexpr (kOpcode == Opcode::Add) { return a_.add(x[0], x[1]); }
+    else if constexpr (kOpcode == Opcode::Sub) { return a_.sub(x[0], x[1]); }
+    else if constexpr (kOpcode == Opcode::Mul) { return a_.mul(x[0], x[1]); }
+    else if constexpr (kOpcode == Opcode::Div) { return a_.div(x[0], x[1]); }
+    else if constexpr (kOpcode == Opcode::Fma) { return a_.fma(x[0], x[1], x[2]); }
+    else if constexpr (kOpcode == Opcode::Fms) { return a_.fms(x[0], x[1], x[2]); }
+    else if constexpr (kOpcode == Opcode::Fnma) { return a_.fnma(x[0], x[1], x[2]); }
+    else if constexpr (kOpcode == Opcode::Mul3) { return a_.mul(a_.mul(x[0], x[1]), x[2]); }
+    else if constexpr (kOpcode == Opcode::Dot2) { return a_.fma(x[0], x[1], a_.mul(x[2], x[3])); }
+    else if constexpr (kOpcode == Opcode::Det2) { return a_.fnma(x[0], x[1], a_.mul(x[2], x[3])); }
+    else if constexpr (kOpcode == Opcode::Fma2) {
+      return a_.fma(x[0], x[1], a_.fma(x[2], x[3], x[4]));
+    } else if constexpr (kOpcode == Opcode::Horner2) {
+      return a_.fma(a_.fma(x[0], x[1], x[2]), x[3], x[4]);
+    } else if constexpr (kOpcode == Opcode::Dot3) {
+      return a_.fma(x[0], x[1], a_.fma(x[2], x[3], a_.mul(x[4], x[5])));
+    } else if constexpr (kOpcode == Opcode::Fma3) {
+      return a_.fma(x[0], x[1], a_.fma(x[2], x[3], a_.fma(x[4], x[5], x[6])));
+    }
+    else if constexpr (kOpcode == Opcode::Select) { return a_.select(x[0], x[1], x[2]); }
+    else if constexpr (kOpcode == Opcode::Sqrt) { return a_.sqrt(x[0]); }
+    else { return a_.template function<kOpcode>(x.front(), x.back()); }
+    // clang-format on
+  }
+
+  template <Opcode kOpcode>
+  HWY_INLINE void instructions(Word count) {
+    constexpr std::size_t kValues = kOpcode <= Opcode::Fma3 ? Arithmetic::kUnroll : 1;
+    do {
+      const auto places = operands<1 + bytecode::info(kOpcode).operands>();
+      std::size_t lane = 0;
+      do {
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < kValues; ++i, lane += kStep) {
+          a_.store(places[0] + lane, effect<kOpcode>(places, lane));
+        }
+      } while (lane < a_.width());
+    } while (--count != 0);
+  }
+
+  HWY_INLINE Value addProduct(Element* sum, Value weight, Value rate) {
+    return a_.store(sum, a_.fma(weight, rate, a_.load(sum)));
+  }
+
+  /// A kick or a drift of a splitting. The stage value feeds the next kernel; the increment holds
+  /// the same terms at a finer resolution, and is what the step keeps.
+  HWY_INLINE void advance(Word count) {
+    const auto [stage, increment, rate, weight] = operands<4>();
+    for (std::size_t first = 0; count != 0; --count, first += a_.width()) {
+      for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
+        const Value w = a_.load(weight + lane);
+        const Value v = a_.load(rate + first + lane);
+        addProduct(stage + first + lane, w, v);
+        addProduct(increment + first + lane, w, v);
+      }
+    }
+  }
+
+  /// A kick and the drift after it, where the velocity is the momentum.
+  HWY_INLINE void kickDrift(Word count) {
+    const auto [q, p, dq, dp, force, kick, drift] = operands<7>();
+    std::size_t lane = 0;
+    do {
+      const Value b = a_.load(kick + lane);
+      const Value c = a_.load(drift + lane);
+      std::size_t i = lane;
+      Word left = count;
+      do {
+        const Value f = a_.load(force + i);
+        const Value v = addProduct(p + i, b, f);
+        addProduct(q + i, c, v);
+        addProduct(dp + i, b, f);
+        addProduct(dq + i, c, v);
+        i += a_.width();
+      } while (--left != 0);
+      lane += kStep;
+    } while (lane < a_.width());
+  }
+
+  /// Moves bits for the Value at `lane` to their place in a LaneMask, and drops the padding's.
+  HWY_INLINE LaneMask placed(LaneMask bits, std::size_t lane) const {
+    const std::size_t real = std::min(kStep, a_.width() - lane);
+    return (bits & ((LaneMask{1} << real) - 1)) << (lane % kMaxLanes);
+  }
+
+  /// Adds an increment to the state and leaves in it what was rounded away.
+  HWY_INLINE void commit(Word count) {
+    const auto [stage, state, increment] = operands<3>();
+    LaneMask failed = 0;
+    for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
+      LaneMask bits = 0;
+      for (std::size_t i = lane, left = count; left != 0; --left, i += a_.width()) {
+        const Value old = a_.load(state + i);
+        const Value change = a_.load(increment + i);
+        const Value sum = a_.add(old, change);
+        a_.store(increment + i, a_.add(a_.sub(old, sum), change));
+        bits |= a_.notFinite(sum);
+        a_.store(stage + i, a_.store(state + i, sum));
+      }
+      failed |= placed(bits, lane);
+    }
+    context_.notFinite |= failed;
+  }
+
+  /// The opening kick, and the start of the iteration P = kicked - push(P).
+  HWY_INLINE void begin(Word count) {
+    const auto [iterate, kicked, last, change, increment, state, kick] = operands<7>();
+    LaneMask failed = 0;
+    for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
+      LaneMask bits = 0;
+      for (std::size_t i = lane, left = count; left != 0; --left, i += a_.width()) {
+        const Value sum =
+            a_.store(increment + i, a_.add(a_.load(increment + i), a_.load(kick + i)));
+        const Value momentum = a_.store(kicked + i, a_.add(a_.load(state + i), sum));
+        a_.store(iterate + i, momentum);
+        a_.store(last + i, a_.zero());
+        a_.store(change + i, a_.zero());
+        bits |= a_.notFinite(momentum);
+      }
+      failed |= placed(bits, lane);
+    }
+    context_.notFinite |= failed;
+  }
+
+  /// Takes the next iterate on the active lanes, and tests each component against its own size.
+  /// The remaining error is estimated as the change times its ratio to the change before.
+  HWY_INLINE void iterate(Word count) {
+    const auto [iterate, last, change, push, kicked, increment] = operands<6>();
+    const auto worstRatio = Logs::fill(context_.tolerance.error - context_.tolerance.change);
+    const auto tolerance = Logs::fill(context_.tolerance.error);
+    const auto smallest = Logs::fill(Arithmetic::kSmallestScale);
+    LaneMask unsettled = 0;
+    for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
+      const LaneMask active = context_.active >> (lane % kMaxLanes);
+      auto worst = Logs::fill(kNoSize);
+      for (std::size_t i = lane, left = count; left != 0; --left, i += a_.width()) {
+        const Value before = a_.load(last + i);
+        const Value start = a_.load(kicked + i);
+        Value next = a_.load(push + i);
+        if constexpr (kStep > 1) {
+          next = a_.blend(active, next, before);
+        } else if ((active & 1) == 0) {
+          continue;
+        }
+        const auto scale = Logs::max(Logs::max(a_.log(start), a_.log(a_.load(increment + i))),
+                                     Logs::max(a_.log(next), smallest));
+        const auto earlier = a_.log(a_.load(change + i));
+        const auto size = a_.log(a_.store(change + i, a_.sub(next, before)));
+        const auto ratio = Logs::min(Logs::sub(size, earlier), worstRatio);
+        worst = Logs::max(worst, Logs::add(Logs::sub(size, scale), ratio));
+        a_.store(iterate + i, a_.sub(start, next));
+        a_.store(last + i, next);
+      }
+      unsettled |= placed(Logs::less(tolerance, worst), lane);
+    }
+    context_.unsettled |= unsettled;
+  }
+
+  /// Fills the gauges, for an iteration that is slow to settle.
+  HWY_INLINE void measure(Word count) {
+    const auto [change, x, y, z] = operands<4>();
+    for (std::size_t lane = 0; lane < a_.width(); ++lane) {
+      Gauge& gauge = context_.gauges[context_.lanesAreOrbits ? lane : 0];
+      for (std::size_t i = lane, left = count; left != 0; --left, i += a_.width()) {
+        const double size = Arithmetic::logOf(change[i]);
+        const double scale = std::max({Arithmetic::logOf(x[i]), Arithmetic::logOf(y[i]),
+                                       Arithmetic::logOf(z[i]), Arithmetic::kSmallestScale});
+        gauge.relative = std::max(gauge.relative, size - scale);
+        gauge.scale = std::max(gauge.scale, scale);
+        if (size - scale > context_.tolerance.change) {
+          gauge.change = std::max(gauge.change, size);
+        }
+      }
+    }
+  }
+
+  Arithmetic a_;
+  Element* memory_;
+  const Word* code_;
+  Context& context_;
+};
+
+}  // namespace homs::vm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

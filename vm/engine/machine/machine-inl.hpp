@@ -1,0 +1,110 @@
+// A Machine made from a store of elements and its arithmetic. Highway includes this file once per
+// instruction set.
+#if defined(HOMS_MACHINE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef HOMS_MACHINE_INL
+#undef HOMS_MACHINE_INL
+#else
+#define HOMS_MACHINE_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <compare>
+
+#include "vm/engine/machine/interpreter-inl.hpp"
+#include "vm/engine/machine/machine.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace homs::vm::HWY_NAMESPACE {
+
+/// Adds elements to `result` with compensation. `carry` is working storage.
+template <class Arithmetic, class Element>
+void addCompensated(Arithmetic a, Element* result, const Element* terms, std::size_t count,
+                    Element* carry) {
+  a.store(carry, a.zero());
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto term = a.store(carry, a.add(a.load(carry), a.load(terms + i)));
+    const auto sum = a.add(a.load(result), term);
+    a.store(carry, a.notFinite(sum) != 0 ? a.zero() : a.add(a.sub(a.load(result), sum), term));
+    a.store(result, sum);
+  }
+}
+
+/// A Store owns the elements. It gives an arithmetic for single elements and one for wide
+/// operands, and converts elements to and from Number.
+template <class Store>
+class MachineOf final : public Machine {
+ public:
+  explicit MachineOf(const MachineSize& size) : store_(size), memory_(store_.elements()) {}
+
+  void run(const Word* code, Context& context) override {
+    Interpreter<Single>::run(store_.single(context.thread), memory_, code, context);
+  }
+
+  void runWide(const Word* code, Context& context) override {
+    Interpreter<Wide>::run(store_.wide(context), memory_, code, context);
+  }
+
+  void gather(Offset result, Offset array, std::span<const IndexRun> runs) override {
+    for (const IndexRun& run : runs) {
+      Store::copy(memory_ + result + run.source, memory_ + array + run.target, run.stride,
+                  run.length);
+    }
+  }
+
+  void scatter(Offset result, Offset array, std::span<const IndexRun> runs,
+               Context& context) override {
+    Store::clear(memory_ + result, context.width);
+    for (const IndexRun& run : runs) {
+      Element* to = memory_ + result + run.target;
+      const Element* from = memory_ + array + run.source;
+      if (run.stride == 0) {
+        store_.addAll(to, from, run.length, context.thread);
+      } else {
+        addEach(to, from, run, context);
+      }
+    }
+  }
+
+  Comparison compare(Offset a, Offset b, std::size_t lanes) override {
+    Comparison result;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const std::partial_ordering order = Store::compare(memory_[a + lane], memory_[b + lane]);
+      result.below |= LaneMask{std::is_lt(order)} << lane;
+      result.equal |= LaneMask{std::is_eq(order)} << lane;
+      result.above |= LaneMask{std::is_gt(order)} << lane;
+    }
+    return result;
+  }
+
+  void set(Offset place, const Number& value) override { store_.set(memory_[place], value); }
+  void get(Offset place, Number& value) override { store_.get(memory_[place], value); }
+
+ private:
+  using Single = typename Store::Single;
+  using Wide = typename Store::Wide;
+  using Element = typename Single::Element;
+
+  HWY_INLINE void addEach(Element* to, const Element* from, IndexRun run, const Context& context) {
+    const Element* const end = from + run.length;
+    if constexpr (Wide::kStep > 1) {
+      if (run.stride == 1) {
+        for (; from + Wide::kStep <= end; from += Wide::kStep, to += Wide::kStep) {
+          Wide::store(to, Wide::add(Wide::load(to), Wide::load(from)));
+        }
+      }
+    }
+    Single a = store_.single(context.thread);
+    for (std::ptrdiff_t i = 0; from != end; ++from, i += run.stride) {
+      a.store(to + i, a.add(a.load(to + i), a.load(from)));
+    }
+  }
+
+  Store store_;
+  Element* memory_;
+};
+
+}  // namespace homs::vm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

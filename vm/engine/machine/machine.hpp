@@ -1,0 +1,55 @@
+// Memory of one scalar type, with the interpreter for it. All code above this class is free of
+// templates: it knows values only by their offsets.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "homs/number.hpp"
+#include "vm/engine/machine/code.hpp"
+
+namespace homs::vm {
+
+/// A lane with a NaN is in none of the masks.
+struct Comparison {
+  LaneMask below = 0;
+  LaneMask equal = 0;
+  LaneMask above = 0;
+};
+
+class Machine {
+ public:
+  virtual ~Machine() = default;
+
+  /// Runs code on single elements.
+  virtual void run(const Word* code, Context& context) = 0;
+  /// Runs code on `context.width` elements of each operand, and perhaps to the end of their block.
+  virtual void runWide(const Word* code, Context& context) = 0;
+
+  /// result[source] = array[target] over the runs.
+  virtual void gather(Offset result, Offset array, std::span<const IndexRun> runs) = 0;
+  /// Clears `context.width` results, then result[target] += array[source] in the runs' order.
+  virtual void scatter(Offset result, Offset array, std::span<const IndexRun> runs,
+                       Context& context) = 0;
+  virtual Comparison compare(Offset a, Offset b, std::size_t lanes) = 0;
+
+  virtual void set(Offset place, const Number& value) = 0;
+  virtual void get(Offset place, Number& value) = 0;
+};
+
+struct MachineSize {
+  Precision precision;
+  std::size_t elements = 0;
+  unsigned threads = 1;
+};
+
+/// The memory starts as zeros.
+std::unique_ptr<Machine> makeMachine(const MachineSize& size);
+std::size_t bytesPerElement(Precision precision);
+
+// One for each scalar type, with Highway's number for the instruction set.
+std::unique_ptr<Machine> makeDoubleMachine(const MachineSize& size, std::int64_t target);
+std::unique_ptr<Machine> makeDoubleDoubleMachine(const MachineSize& size, std::int64_t target);
+std::unique_ptr<Machine> makeMultiprecisionMachine(const MachineSize& size);
+
+}  // namespace homs::vm

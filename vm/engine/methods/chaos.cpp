@@ -1,0 +1,133 @@
+// With L the logarithm of the growth of the first vector, and s the time elapsed in either
+// direction: the Lyapunov exponent is L/s, MEGNO is (2/s) times the integral of s dL, and SALI is
+// the smaller of |u - v| and |u + v| for the two unit vectors.
+#include "vm/engine/methods/chaos.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+namespace homs::vm {
+namespace {
+
+constexpr std::size_t kChaosSums = 4;
+
+/// Sets a register to the sum of the squares of the elements of two fields.
+void addSquaredLength(Plan& plan, Routine& routine, Place result, const Field& q, const Field& p) {
+  using enum bytecode::Opcode;
+  Sweep total;
+  Place sum = plan.constant("0");
+  for (std::size_t k = 0; k < q.parts.size(); ++k) {
+    const Place x = q.parts[k].first;
+    const Place y = p.parts[k].first;
+    const DomainId domain = q.parts[k].domain;
+    if (domain == kScalarDomain) {
+      for (std::size_t i = 0; i < q.parts[k].places; ++i) {
+        total.code.push_back(
+            {Fma2, {result, x + i, x + i, y + i, y + i, std::exchange(sum, result)}});
+      }
+      continue;
+    }
+    const Place squares = plan.array(domain);
+    routine.append(Sweep{.domain = domain, .code = {{Dot2, {squares, x, x, y, y}}}});
+    total.transfers.push_back({true, plan.scalars(), squares, kSumMap});
+    total.code.push_back(
+        {Add, {result, total.transfers.back().result, std::exchange(sum, result)}});
+  }
+  routine.append(std::move(total));
+}
+
+}  // namespace
+
+ChaosIndicators::ChaosIndicators(Plan& plan, const OrbitPlaces& orbit) {
+  using enum bytecode::Opcode;
+  const Place zero = plan.constant("0");
+  const Place half = plan.constant("1/2");
+  const Place elapsed = plan.scalars(kChaosSums);
+  const Place growth = elapsed + 1;
+  const Place weightedGrowth = elapsed + 2;
+  const Place megnoIntegral = elapsed + 3;
+  const Place a = plan.scalars();
+  const Place b = plan.scalars();
+  const Place step = plan.scalars();
+
+  Routine after;
+  // The first vector comes last, which leaves its length in `a`.
+  for (std::size_t k = kTangents; k > 0; --k) {
+    const Plane& plane = orbit.planes[k];
+    addSquaredLength(plan, after, a, plane.q, plane.p);
+    after.emit(Sqrt, {a, a});
+    after.emit(Div, {b, plan.constant("1"), a});
+    after.each(Mul, {plane.q, plane.q, b});
+    after.each(Mul, {plane.p, plane.p, b});
+    after.each(Copy, {plane.dq, zero});
+    after.each(Copy, {plane.dp, zero});
+    for (const Field* field : {&plane.p, &plane.q}) {
+      memory.parts.insert(memory.parts.begin(), field->parts.begin(), field->parts.end());
+    }
+  }
+  memory.parts.push_back({elapsed, kChaosSums});
+  after.emit(Log, {a, a});
+  after.emit(Abs, {step, orbit.tau});
+  after.emit(Add, {growth, growth, a});
+  after.emit(Fma, {b, half, step, elapsed});
+  after.emit(Fma, {weightedGrowth, a, b, weightedGrowth});
+  after.emit(Add, {elapsed, elapsed, step});
+  after.emit(Add, {a, weightedGrowth, weightedGrowth});
+  // Until some time has passed, the quotients by it count as 0.
+  const auto perTime = [&](Routine& routine, Place result, Place total) {
+    routine.emit(Div, {result, total, elapsed});
+    routine.emit(Neg, {b, elapsed});
+    routine.emit(Select, {result, b, result, zero});
+  };
+  perTime(after, a, a);
+  after.emit(Fma, {megnoIntegral, a, step, megnoIntegral});
+  update = plan.add(after);
+
+  const Place first = plan.scalars(3);
+  results.parts.push_back({first, 3});
+  Routine values;
+  perTime(values, first, growth);
+  perTime(values, first + 1, megnoIntegral);
+  const Field q = plan.stateField();
+  const Field p = plan.stateField();
+  for (const auto& [opcode, length] : {std::pair(Sub, a), std::pair(Add, b)}) {
+    values.each(opcode, {q, orbit.planes[1].q, orbit.planes[2].q});
+    values.each(opcode, {p, orbit.planes[1].p, orbit.planes[2].p});
+    addSquaredLength(plan, values, length, q, p);
+  }
+  values.emit(Min, {a, a, b});
+  values.emit(Sqrt, {first + 2, a});
+  evaluate = plan.add(values);
+}
+
+std::vector<Number> ChaosIndicators::start(std::size_t dimension) {
+  // Fixed, and in no special direction: a vector along the flow would never grow.
+  std::mt19937_64 generator(1);
+  const auto draw = [&] {
+    const std::uint64_t bits = generator();
+    return std::ldexp(static_cast<double>(bits >> 11U | 1ULL << 52U), -53) *
+           ((bits & 1U) != 0 ? 1 : -1);
+  };
+  std::vector<Number> values;
+  std::vector<double> before(2 * dimension);
+  for (std::size_t k = 0; k < kTangents; ++k) {
+    std::vector<double> next(before.size());
+    std::ranges::generate(next, draw);
+    const double overlap = std::inner_product(next.begin(), next.end(), before.begin(), 0.0);
+    for (std::size_t i = 0; i < next.size(); ++i) {
+      next[i] -= overlap * before[i];
+    }
+    const double length =
+        std::sqrt(std::inner_product(next.begin(), next.end(), next.begin(), 0.0));
+    for (std::size_t i = 0; i < next.size(); ++i) {
+      before[i] = next[i] / length;
+    }
+    values.insert(values.end(), before.begin(), before.end());
+  }
+  values.resize(values.size() + kChaosSums);
+  return values;
+}
+
+}  // namespace homs::vm

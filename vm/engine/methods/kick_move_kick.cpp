@@ -1,0 +1,137 @@
+// The kick-move-kick step. The closing kick's force also opens the next step.
+#include <bit>
+
+#include "vm/engine/methods/push_solver.hpp"
+#include "vm/engine/methods/stepper.hpp"
+
+namespace homs::vm {
+namespace {
+
+class KickMoveKickStepper final : public Stepper {
+ public:
+  KickMoveKickStepper(Plan& plan, const OrbitPlaces& orbit, const EngineSettings& settings)
+      : planes_(orbit.planes),
+        iterate_(planeFields(plan, orbit)),
+        kicked_(planeFields(plan, orbit)),
+        last_(planeFields(plan, orbit)),
+        change_(planeFields(plan, orbit)) {
+    using enum bytecode::Opcode;
+    const bytecode::Program& program = plan.program();
+    const LinkedUnit unit(
+        plan, program.kickMoveKick.at(static_cast<std::size_t>(settings.order / 2 - 1)),
+        {orbit.tau, orbit.time, orbit.parameters, planes_[0].q, iterate_[0]}, program.coordinates);
+    PlaneLinker linker(plan, orbit);
+    std::vector<Field> positions;
+    for (const Plane& plane : planes_) {
+      positions.push_back(plane.q);
+    }
+    linker.addInput(positions);
+    linker.addInput(iterate_);
+    const PlaneKernel kick = linker.extend(unit.kernel("kick"), true);
+    const PlaneKernel move = linker.extend(unit.kernel("move"), false);
+
+    Routine restart = orbit.clock(plan, false);
+    restart.append(kick.routine);
+    setRoutines(plan, unit.setup(), restart);
+
+    Routine open;
+    Routine close = move.routine;
+    for (std::size_t k = 0; k < planes_.size(); ++k) {
+      const Plane& plane = planes_[k];
+      open.each(Glue::Begin, {iterate_[k], kicked_[k], last_[k], change_[k], plane.dp, plane.p,
+                              kick.outputs[k]});
+      close.each(Add, {plane.dq, plane.dq, move.outputs[k]});
+      if (unit.has("push")) {
+        close.each(Sub, {plane.dp, plane.dp, last_[k]});
+      }
+      close.each(Glue::Commit, {plane.q, plane.q, plane.dq});
+    }
+    close.append(orbit.clock(plan, true));
+    close.append(kick.routine);
+    for (std::size_t k = 0; k < planes_.size(); ++k) {
+      const Plane& plane = planes_[k];
+      close.each(Add, {plane.dp, plane.dp, kick.outputs[k]});
+      close.each(Glue::Commit, {plane.p, plane.p, plane.dp});
+    }
+
+    if (!unit.has("push")) {
+      open.append(close);
+      open_ = plan.add(open);
+      return;
+    }
+    open_ = plan.add(open);
+    close_ = plan.add(close);
+    const LinkedUnit::Kernel& push = unit.kernel("push");
+    PushRoutines routines = iteration(plan, {push.routine, {push.outputs}}, 0);
+    routines.probe = probe(plan, unit.kernel("move"));
+    solvers_.emplace_back(routines, plan.precision(), settings.epsilon);
+    if (planes_.size() > 1) {
+      // The tangents are solved at the final P. Their errors do not pile up as the orbit's do.
+      solvers_.emplace_back(iteration(plan, linker.extend(push, false), 1), plan.precision(),
+                            settings.epsilon.value_or(Number::epsilon(plan.precision())));
+    }
+  }
+
+  LaneMask step(Processor& processor, LaneMask lanes) override {
+    processor.run(open_);
+    if (solvers_.empty()) {
+      explicitSteps_ += static_cast<std::uint64_t>(std::popcount(lanes));
+      return 0;
+    }
+    LaneMask diverged = 0;
+    for (PushSolver& solver : solvers_) {
+      diverged |= solver.solve(processor, lanes & ~(diverged | processor.context().notFinite));
+    }
+    processor.run(close_);
+    return diverged;
+  }
+
+  std::vector<std::uint64_t> iterations() const override {
+    return solvers_.empty() ? std::vector{explicitSteps_} : solvers_.front().histogram();
+  }
+
+ private:
+  /// For the planes from `first` on for which `push` has outputs.
+  PushRoutines iteration(Plan& plan, const PlaneKernel& push, std::size_t first) const {
+    Routine iterate = push.routine;
+    Routine measure;
+    for (std::size_t k = first; k < push.outputs.size(); ++k) {
+      const Field& increment = planes_[k].dp;
+      iterate.each(Glue::Iterate,
+                   {iterate_[k], last_[k], change_[k], push.outputs[k], kicked_[k], increment});
+      measure.each(Glue::Measure, {change_[k], last_[k], kicked_[k], increment});
+    }
+    return {plan.add(iterate), plan.add(measure)};
+  }
+
+  RoutineId probe(Plan& plan, const LinkedUnit::Kernel& move) const {
+    const Field before = plan.stateField();
+    const Field change = plan.stateField();
+    Routine routine = move.routine;
+    routine.each(bytecode::Opcode::Sub, {change, move.outputs, before});
+    routine.each(bytecode::Opcode::Copy, {before, move.outputs});
+    routine.each(Glue::Measure, {change, before, before, planes_[0].q});
+    return plan.add(routine);
+  }
+
+  std::vector<Plane> planes_;
+  /// P, the momentum after the opening kick, the last value of the push, and its last change.
+  std::vector<Field> iterate_;
+  std::vector<Field> kicked_;
+  std::vector<Field> last_;
+  std::vector<Field> change_;
+  /// Without a push, `open_` is the whole step.
+  RoutineId open_{};
+  RoutineId close_{};
+  std::vector<PushSolver> solvers_;
+  std::uint64_t explicitSteps_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> makeKickMoveKick(Plan& plan, const OrbitPlaces& orbit,
+                                          const EngineSettings& settings) {
+  return std::make_unique<KickMoveKickStepper>(plan, orbit, settings);
+}
+
+}  // namespace homs::vm

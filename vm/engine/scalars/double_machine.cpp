@@ -1,0 +1,132 @@
+// The machine for double, compiled once per instruction set.
+#include "vm/engine/machine/targets.hpp"
+#include "vm/engine/machine/zeroed_memory.hpp"
+#include "vm/number/access.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "vm/engine/scalars/double_machine.cpp"
+#include <hwy/foreach_target.h>
+// The files for one instruction set come second.
+#include "vm/engine/machine/machine-inl.hpp"
+#include "vm/engine/scalars/functions-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace homs::vm::HWY_NAMESPACE {
+
+template <class Doubles>
+struct DoubleArithmetic : Doubles {
+  using Logs = Doubles;
+  using Value = typename Doubles::Value;
+  static constexpr double kSmallestScale = kSmallestDoubleScale;
+
+  static HWY_INLINE double logOf(double x) { return OneDouble::log(x); }
+
+  template <Opcode kOpcode>
+  static HWY_INLINE Value function(Value x, Value y) {
+    return elementary<kOpcode, Doubles>(x, y);
+  }
+};
+
+class DoubleStore {
+ public:
+  struct Single : DoubleArithmetic<OneDouble> {
+    static constexpr std::size_t kUnroll = 1;
+    static constexpr std::size_t width() { return 1; }
+  };
+
+  struct Wide : DoubleArithmetic<DoubleVector> {
+    static constexpr std::size_t kUnroll = 4;
+    std::size_t elements;
+    HWY_INLINE std::size_t width() const { return elements; }
+  };
+
+  explicit DoubleStore(const MachineSize& size) : memory_(size.elements * sizeof(double)) {}
+
+  double* elements() { return static_cast<double*>(memory_.data()); }
+  static Single single(unsigned /*thread*/) { return {}; }
+  static Wide wide(const Context& context) { return {{}, context.width}; }
+
+  static void set(double& element, const Number& value) { element = value.toDouble(); }
+  static void get(double element, Number& value) { NumberAccess::setDouble(value, element); }
+  static std::partial_ordering compare(double a, double b) { return a <=> b; }
+
+  static HWY_INLINE void clear(double* to, std::size_t count) { std::fill_n(to, count, 0.0); }
+
+  static HWY_INLINE void copy(double* to, const double* from, std::ptrdiff_t stride,
+                              std::size_t count) {
+    constexpr std::size_t kStep = Wide::kStep;
+    if (count >= kStep && (stride == 0 || stride == 1)) {
+      // The last vector overlaps the one before it.
+      for (std::size_t i = 0; i < count; i += kStep) {
+        const std::size_t at = std::min(i, count - kStep);
+        Wide::store(to + at, stride == 0 ? Wide::fill(*from) : Wide::load(from + at));
+      }
+      return;
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      to[i] = from[static_cast<std::ptrdiff_t>(i) * stride];
+    }
+  }
+
+  static HWY_INLINE void addAll(double* to, const double* from, std::size_t count,
+                                unsigned /*thread*/) {
+    if (count >= kSumLanes) {
+      *to += sum(from, count);
+      return;
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      *to += from[i];
+    }
+  }
+
+ private:
+  static constexpr std::size_t kSumLanes = 16;
+  static constexpr std::size_t kLongestFlatSum = 512;
+
+  /// Pairwise, in an order that does not depend on the width of a vector.
+  static double sum(const double* terms, std::size_t count) {
+    if (count > kLongestFlatSum) {
+      const std::size_t half = count / (2 * kSumLanes) * kSumLanes;
+      return sum(terms, half) + sum(terms + half, count - half);
+    }
+    std::array<double, kSumLanes> partial{};
+    std::size_t i = 0;
+    for (; i + kSumLanes <= count; i += kSumLanes) {
+#pragma GCC unroll 16
+      for (std::size_t k = 0; k < kSumLanes; k += Wide::kStep) {
+        Wide::store(&partial[k], Wide::add(Wide::load(&partial[k]), Wide::load(terms + i + k)));
+      }
+    }
+    double rest = 0;
+    for (; i < count; ++i) {
+      rest += terms[i];
+    }
+#pragma GCC unroll 4
+    for (std::size_t width = kSumLanes / 2; width > 0; width /= 2) {
+#pragma GCC unroll 8
+      for (std::size_t k = 0; k < width; ++k) {
+        partial[k] += partial[k + width];
+      }
+    }
+    return partial[0] + rest;
+  }
+
+  ZeroedMemory memory_;
+};
+
+std::unique_ptr<Machine> doubleMachine(const MachineSize& size) {
+  return std::make_unique<MachineOf<DoubleStore>>(size);
+}
+
+}  // namespace homs::vm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace homs::vm {
+
+std::unique_ptr<Machine> makeDoubleMachine(const MachineSize& size, std::int64_t target) {
+  return HOMS_FOR_TARGET(target, doubleMachine)(size);
+}
+
+}  // namespace homs::vm
+#endif

@@ -1,0 +1,60 @@
+// The functions in double that SLEEF lacks or covers only in part, one value at a time.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+#include "homs/bytecode/opcodes.hpp"
+
+namespace homs::vm {
+
+inline bool isFamilyIndex(double k) {
+  return k >= 0 && k <= bytecode::kMaxFamilyIndex && k == static_cast<int>(k);
+}
+
+inline constexpr std::size_t kCosRootTerms = 16;
+
+/// Row k is the power series of derivative k of cos(sqrt(a)).
+inline constexpr auto kCosRootSeries = [] {
+  std::array<std::array<double, kCosRootTerms>, bytecode::kMaxFamilyIndex + 1> rows{};
+  long double leading = 1;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    long double coefficient = leading;
+    for (std::size_t n = 0; n < kCosRootTerms; ++n) {
+      rows[k][n] = static_cast<double>(coefficient);
+      coefficient /= -static_cast<long double>((2 * n + 2) * (2 * n + 2 * k + 1));
+    }
+    leading /= -static_cast<long double>(4 * k + 2);
+  }
+  return rows;
+}();
+
+/// Up to this |a| those terms reach rounding level, with little cancellation.
+constexpr double cosRootSeriesLimit(std::size_t k) {
+  return k == 0 ? 2.5 : static_cast<double>(8 + 2 * static_cast<int>(k));
+}
+
+/// The opcode `cosroot` for any a up to k^2, at some cost.
+double cosRootAnywhere(double a, double k);
+
+/// The opcode `boys`.
+double boys(double a, double k);
+
+/// SLEEF gives infinity for some arguments of these whose value is finite.
+template <bytecode::Opcode kOpcode>
+inline constexpr bool kOverflowsEarly =
+    kOpcode == bytecode::Opcode::Sinh || kOpcode == bytecode::Opcode::Cosh ||
+    kOpcode == bytecode::Opcode::Asinh || kOpcode == bytecode::Opcode::Acosh;
+
+template <bytecode::Opcode kOpcode>
+double fullRange(double x, double /*unused*/) {
+  switch (kOpcode) {
+    case bytecode::Opcode::Sinh: return std::sinh(x);
+    case bytecode::Opcode::Cosh: return std::cosh(x);
+    case bytecode::Opcode::Asinh: return std::asinh(x);
+    default: return std::acosh(x);
+  }
+}
+
+}  // namespace homs::vm
