@@ -58,10 +58,10 @@ LinkedUnit::LinkedUnit(Plan& plan, const bytecode::Unit& unit, const UnitInputs&
     arrays_[constant.place] = plan.dataArray(unit.arrays[constant.place], constant.data);
   }
   for (const bytecode::Kernel& kernel : unit.kernels) {
-    Field& field = kernels_[kernel.name].outputs;
+    Kernel& linked = kernels_[kernel.name];
     if (!kernel.outputs.empty()) {
-      field = plan.field(outputs);
-      bind(kernel.outputs, field);
+      linked.outputs = plan.field(outputs);
+      linked.routine = bind(kernel.outputs, linked.outputs);
     }
   }
   for (const bytecode::Kernel& kernel : unit.kernels) {
@@ -72,11 +72,20 @@ LinkedUnit::LinkedUnit(Plan& plan, const bytecode::Unit& unit, const UnitInputs&
   }
 }
 
-void LinkedUnit::bind(const bytecode::Binding& binding, const Field& field) {
+Routine LinkedUnit::bind(const bytecode::Binding& binding, const Field& field) {
   const std::vector<Place> places = field.blocks();
+  Routine copies;
   for (std::size_t i = 0; i < binding.size(); ++i) {
-    (places[i].kind() == Place::Kind::Array ? arrays_ : scalars_)[binding[i]] = places[i];
+    const bool looped = places[i].kind() == Place::Kind::Array;
+    std::optional<Place>& place = (looped ? arrays_ : scalars_)[binding[i]];
+    if (place) {
+      copies.append(Sweep{.domain = looped ? unit_.arrays[binding[i]] : kScalarDomain,
+                          .code = {{bytecode::Opcode::Copy, {places[i], *place}}}});
+    } else {
+      place = places[i];
+    }
   }
+  return copies;
 }
 
 Place LinkedUnit::scalar(bytecode::Register source) {

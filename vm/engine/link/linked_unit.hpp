@@ -32,7 +32,8 @@ class LinkedUnit {
   bool has(const std::string& name) const { return kernels_.contains(name); }
 
  private:
-  void bind(const bytecode::Binding& binding, const Field& field);
+  /// Returns the code that fills the field's places where the unit has constants.
+  Routine bind(const bytecode::Binding& binding, const Field& field);
   Place scalar(bytecode::Register source);
   Place array(bytecode::ArrayId source);
   Sweep scalarSweep(const bytecode::Pass& pass);
