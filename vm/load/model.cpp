@@ -16,6 +16,7 @@ namespace {
 bool startsLikeCheckpoint(std::string_view text) {
   const std::string_view start = text.substr(0, 40);
   return start.find("homs-checkpoint") != std::string_view::npos ||
+         start.find("HOMS checkpoint") != std::string_view::npos ||
          start.find("\"checkpoint\"") != std::string_view::npos;
 }
 
