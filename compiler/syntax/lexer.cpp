@@ -21,24 +21,6 @@ bool isBlank(char32_t code) {
   return code == ' ' || code == '\t' || code == '\f' || code == '\v';
 }
 
-std::string plainLetters(std::string_view written) {
-  std::string plain;
-  while (!written.empty()) {
-    const auto [code, bytes] = text::firstCharacter(written);
-    written.remove_prefix(bytes);
-    if (code < 0x80) {
-      plain += static_cast<char>(code);
-    } else if (const char32_t lowered = text::loweredSuperscript(code)) {
-      text::appendCharacter(plain, lowered);
-    } else if (const std::string_view letters = text::ligatureLetters(code); !letters.empty()) {
-      plain += letters;
-    } else if (!text::isInvisible(code)) {
-      text::appendCharacter(plain, text::plainCharacter(code));
-    }
-  }
-  return plain;
-}
-
 std::string canonicalNumber(std::string_view written) {
   std::string number = written.starts_with('.') ? "0" : "";
   for (std::size_t i = 0; i < written.size(); ++i) {
@@ -101,7 +83,7 @@ std::string spelling(const Source& source, const Token& token) {
     }
     return std::string(written.substr(0, written.size() - 1));
   }
-  std::string plain = plainLetters(written);
+  std::string plain = text::plainText(written);
   if (token.symbol == Symbol::Number) {
     return canonicalNumber(plain);
   }
@@ -254,7 +236,7 @@ Symbol Lexer::scanWord() {
   while (continuesName(peek())) {
     take();
   }
-  const std::string word = plainLetters(text_.substr(begin, position_ - begin));
+  const std::string word = text::plainText(text_.substr(begin, position_ - begin));
   for (const auto& [reserved, symbol] : kReserved) {
     if (word == reserved) {
       return symbol;

@@ -45,6 +45,11 @@ char32_t plainMathematicalLetter(char32_t code) {
   return letter < 26 ? 'A' + letter : 'a' + letter - 26;
 }
 
+std::string_view ligatureLetters(char32_t code) {
+  constexpr std::array<std::string_view, 7> kLetters = {"ff", "fi", "fl", "ffi", "ffl", "st", "st"};
+  return within(code, {{0xFB00, 0xFB06}}) ? kLetters[code - 0xFB00] : std::string_view();
+}
+
 }  // namespace
 
 Character firstCharacter(std::string_view text) {
@@ -122,11 +127,6 @@ char32_t loweredSuperscript(char32_t code) {
   return position == std::u32string_view::npos ? 0 : kLowered[position];
 }
 
-std::string_view ligatureLetters(char32_t code) {
-  constexpr std::array<std::string_view, 7> kLetters = {"ff", "fi", "fl", "ffi", "ffl", "st", "st"};
-  return within(code, {{0xFB00, 0xFB06}}) ? kLetters[code - 0xFB00] : std::string_view();
-}
-
 bool isInvisible(char32_t code) {
   return code >= 0x200B && within(code, {{0x200B, 0x200F},
                                          {0x202A, 0x202E},
@@ -161,6 +161,46 @@ int displayWidth(char32_t code) {
   return within(code, {{0x2E80, 0xA4CF}, {0xAC00, 0xD7A3}, {0xFF01, 0xFF60}, {0x20000, 0x323AF}})
              ? 2
              : 1;
+}
+
+std::string plainText(std::string_view written) {
+  std::string plain;
+  while (!written.empty()) {
+    const auto [code, bytes] = firstCharacter(written);
+    written.remove_prefix(bytes);
+    if (code < 0x80) {
+      plain += static_cast<char>(code);
+    } else if (const char32_t lowered = loweredSuperscript(code)) {
+      appendCharacter(plain, lowered);
+    } else if (const std::string_view letters = ligatureLetters(code); !letters.empty()) {
+      plain += letters;
+    } else if (!isInvisible(code)) {
+      appendCharacter(plain, plainCharacter(code));
+    }
+  }
+  return plain;
+}
+
+bool hasSuperscript(std::string_view text) {
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (loweredSuperscript(firstCharacter(text.substr(i)).code) != 0) {
+      return true;
+    }
+  }
+  return false;
+}
+
+std::string lowerCase(std::string_view text) {
+  std::string lower;
+  while (!text.empty()) {
+    const auto [code, bytes] = firstCharacter(text);
+    const bool capital =
+        within(code, {{'A', 'Z'}, {0xC0, 0xD6}, {0xD8, 0xDE}, {0x391, 0x3A9}, {0x410, 0x42F}});
+    // The capital of the micro sign is the Greek one.
+    appendCharacter(lower, code == 0xB5 ? U'μ' : capital ? code + 0x20 : code);
+    text.remove_prefix(std::max<std::size_t>(bytes, 1));
+  }
+  return lower;
 }
 
 std::string printable(std::string_view text) {

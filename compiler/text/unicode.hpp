@@ -30,8 +30,11 @@ constexpr bool isDigit(char32_t code) {
 char32_t plainCharacter(char32_t code);
 /// The plain form of a superscript, or 0 for any other character.
 char32_t loweredSuperscript(char32_t code);
-/// The letters of a ligature, or nothing for any other character.
-std::string_view ligatureLetters(char32_t code);
+bool hasSuperscript(std::string_view text);
+/// Valid UTF-8 in plain characters, with ligatures spelt out and invisible characters dropped.
+std::string plainText(std::string_view written);
+/// For comparing names: covers the Latin, Greek and Cyrillic alphabets.
+std::string lowerCase(std::string_view text);
 
 /// Takes no room and has no meaning, like a zero-width space.
 bool isInvisible(char32_t code);

@@ -16,6 +16,7 @@ inline constexpr std::size_t kBytecodeBytes = std::size_t{512} << 20;
 inline constexpr std::size_t kJsonNesting = 32;
 inline constexpr int kMaxOrder = 16;
 
+inline constexpr std::size_t kTableBytes = std::size_t{1} << 30;
 /// Loops nested in one domain.
 inline constexpr std::size_t kLoopDepth = 8;
 /// Nodes in one index expression, counting a shared node at each use.

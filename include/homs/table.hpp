@@ -4,13 +4,20 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace homs {
 
-/// Cells stay decimal text, so that each precision can round them for itself.
+namespace compiler::tables {
+class Cells;
+}
+
+/// Cells are given as decimal text, so that each precision can round them for itself. A table is
+/// immutable, cheap to copy, and safe to share between threads.
 class Table {
  public:
   static Table load(const std::filesystem::path& path);
@@ -18,20 +25,26 @@ class Table {
   static Table fromBytes(std::string_view bytes, const std::string& origin);
 
   /// The names of the columns; empty if the file has none.
-  const std::vector<std::string>& header() const { return header_; }
-  /// Rows and columns for text; the stored shape for .npy.
-  const std::vector<std::uint64_t>& shape() const { return shape_; }
-  std::size_t size() const { return ends_.size(); }
+  const std::vector<std::string>& header() const;
+  /// Rows and columns for text and for records in .npy; the stored shape for any other .npy.
+  const std::vector<std::uint64_t>& shape() const;
+  /// The number of cells, which is never 0.
+  std::size_t size() const;
+
+  /// The column of each name. A column that is spelt as no name also serves one that differs only
+  /// in letter case. Throws an InputError if a name has two columns, or a column two names.
+  std::vector<std::optional<std::size_t>> findColumns(const std::vector<std::string>& names) const;
 
   /// The cell at a row-major position, in the form `-1.5e-3`. Throws an InputError that gives the
   /// line if the cell is empty or not a finite number, so columns that nobody reads may hold text.
-  std::string_view cell(std::size_t position) const;
+  std::string cell(std::size_t position) const;
+  /// Where a cell is, for messages: `starts.csv: line 3, column 'q'`.
+  std::string place(std::size_t position) const;
 
  private:
-  std::vector<std::string> header_;
-  std::vector<std::uint64_t> shape_;
-  std::string cells_;
-  std::vector<std::size_t> ends_;
+  Table(std::string bytes, const std::string& origin);
+
+  std::shared_ptr<const compiler::tables::Cells> cells_;
 };
 
 }  // namespace homs

@@ -1,0 +1,32 @@
+// Tables as one line of text, so that tests can state what they expect.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "homs/error.hpp"
+#include "homs/table.hpp"
+
+namespace homs::test {
+
+/// The header, the shape and every cell, or else the message that refuses the table.
+inline std::string tableText(std::string_view bytes) {
+  try {
+    const Table table = Table::fromBytes(bytes, "t");
+    std::string text;
+    for (const std::string& name : table.header()) {
+      text += name + " ";
+    }
+    for (const auto length : table.shape()) {
+      text += '[' + std::to_string(length) + ']';
+    }
+    for (std::size_t i = 0; i < table.size(); ++i) {
+      text += ' ' + table.cell(i);
+    }
+    return text;
+  } catch (const InputError& error) {
+    return error.what();
+  }
+}
+
+}  // namespace homs::test
