@@ -54,6 +54,9 @@ Job::Job(Request request, JobOptions options, std::optional<Progress> progress)
     randomStart_ = resolver.random();
     progress_.window.push_back(
         {.orbit = std::move(resolver).take(), .rows = Cells(plan_.precision())});
+    // The orbit now holds these, and they may be large.
+    plan_.settings.start.state = {};
+    plan_.settings.start.parameters = {};
   }
   if (progress) {
     checkProgress(plan_, count_, *progress);

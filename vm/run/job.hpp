@@ -36,7 +36,8 @@ class Job {
   /// Does one round. The caller has begun the sink with the plan's columns.
   void work(RowSink& sink);
   /// All rows have gone to the sink.
-  bool finished() const { return progress_.written == count_ && ready_.size() == 0; }
+  bool finished() const { return progress_.written == count_ && !hasRowsReady(); }
+  bool hasRowsReady() const { return ready_.size() > 0; }
   /// A single run stands at its last whole step, and the next round ends it. The rows from here on
   /// depend on where it ends, so an extension must start from this point.
   bool atLastWholeStep() const;

@@ -83,7 +83,14 @@ void checkProgress(const Plan& plan, std::uint64_t trajectories, const Progress&
   }
 }
 
-void rewindEnsemble(Progress& progress, const RunSettings& settings, const Extent& extent) {
+void rewindEnsemble(Progress& progress, const RunSettings& settings, const Extent& before,
+                    const Extent& after) {
+  if (progress.written > 0 && after.wholeSteps < before.wholeSteps) {
+    throw InputError(fmt::format(
+        "some members are already at step {}, t = {}, and cannot end before that; --steps counts "
+        "from the start of the run",
+        before.wholeSteps, before.endTime.toDouble()));
+  }
   const bool continuable =
       !settings.section && !settings.every && progress.ends.size() == progress.written;
   Progress rewound;
@@ -94,7 +101,7 @@ void rewindEnsemble(Progress& progress, const RunSettings& settings, const Exten
       for (Trajectory& old : *list) {
         Trajectory& next = rewound.window.emplace_back();
         next.rows = Cells(settings.step.precision);
-        if (!old.orbit.state.empty() && old.orbit.steps <= extent.wholeSteps) {
+        if (!old.orbit.state.empty() && old.orbit.steps <= after.wholeSteps) {
           next.begun = old.begun;
           next.startEnergy = old.startEnergy;
           next.orbit = std::move(old.orbit);

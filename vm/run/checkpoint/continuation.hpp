@@ -11,9 +11,10 @@ namespace homs::vm {
 /// Throws an InputError unless a job with this plan and so many trajectories can go on from here.
 void checkProgress(const Plan& plan, std::uint64_t trajectories, const Progress& progress);
 
-/// Prepares an ensemble's progress for a new end. Rows are in member order, so all must be written
-/// again. A member goes on from its saved orbit if it has one and no earlier row, and otherwise
-/// starts afresh.
-void rewindEnsemble(Progress& progress, const RunSettings& settings, const Extent& extent);
+/// Prepares an ensemble's progress for a later end. Rows are in member order, so all must be
+/// written again. A member goes on from its saved orbit if it has one and no earlier row, and
+/// otherwise starts afresh.
+void rewindEnsemble(Progress& progress, const RunSettings& settings, const Extent& before,
+                    const Extent& after);
 
 }  // namespace homs::vm

@@ -39,19 +39,6 @@ MemberBlock Ensemble::shard(std::uint64_t index, std::uint64_t count) const {
 }
 
 namespace vm {
-namespace {
-
-/// In double, a grid is laid out in double-double between the decimals that its ends print as. So
-/// the point after 0.1 and 0.2 is the same 0.3 that a user would type to repeat that member.
-Number widenedGridEnd(const Number& end) {
-  constexpr double kFarFromOverflow = 1e100;
-  const bool ordinary = abs(end) < kFarFromOverflow && (end == 0.0 || abs(end) > 1e-100);
-  return end.precision() == Precision() && ordinary
-             ? Number::parse(end.toString(), Precision::doubleDouble())
-             : end;
-}
-
-}  // namespace
 
 Members::Members(const Model& model, Precision precision, Ensemble ensemble)
     : precision_(precision), ensemble_(std::move(ensemble)) {
@@ -64,7 +51,7 @@ Members::Members(const Model& model, Precision precision, Ensemble ensemble)
     }
     grid.from = finiteInput(grid.from, precision, "the start of " + what);
     grid.to = finiteInput(grid.to, precision, "the end of " + what);
-    axes_.push_back({widenedGridEnd(grid.from), widenedGridEnd(grid.to)});
+    axes_.emplace_back(grid);
     gridPoints_ *= grid.count;
   }
   if (size == 0) {
@@ -130,7 +117,7 @@ void Members::valuesOf(std::uint64_t member, std::vector<Number>& values) const 
   const std::size_t columns = ensemble_.table ? ensemble_.table->names.size() : 0;
   for (std::size_t axis = axes_.size(); axis-- > 0;) {
     const std::uint64_t count = ensemble_.grids[axis].count;
-    values[columns + axis] = gridPoint(axis, member % count);
+    values[columns + axis] = axes_[axis].point(member % count);
     member /= count;
   }
   if (const std::optional<MemberTable>& table = ensemble_.table) {
@@ -141,19 +128,6 @@ void Members::valuesOf(std::uint64_t member, std::vector<Number>& values) const 
   if (ensemble_.shell) {
     values.back() = Number(0, precision_);
   }
-}
-
-Number Members::gridPoint(std::size_t axis, std::uint64_t index) const {
-  const Grid& grid = ensemble_.grids[axis];
-  if (index == 0 || index == grid.count - 1) {
-    return index == 0 ? grid.from : grid.to;
-  }
-  const Number left = axes_[axis].from * static_cast<double>(grid.count - 1 - index);
-  const Number sum = left + axes_[axis].to * static_cast<double>(index);
-  if (abs(sum) <= abs(left) * Number::epsilon(sum.precision()) * 4.0) {
-    return {0, precision_};
-  }
-  return (sum / static_cast<double>(grid.count - 1)).to(precision_);
 }
 
 MemberStarter::MemberStarter(const Model& model, Precision precision, const Start& start,

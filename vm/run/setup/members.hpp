@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "homs/ensemble.hpp"
+#include "vm/run/setup/grid_axis.hpp"
 #include "vm/run/setup/start.hpp"
 
 namespace homs::vm {
@@ -26,20 +27,13 @@ class Members {
   void valuesOf(std::uint64_t member, std::vector<Number>& values) const;
 
  private:
-  /// A grid with its ends in the precision in which its points are computed.
-  struct Axis {
-    Number from;
-    Number to;
-  };
-
   void findVaried(const Model& model);
-  Number gridPoint(std::size_t axis, std::uint64_t index) const;
 
   Precision precision_;
   Ensemble ensemble_;
   MemberBlock block_;
   std::uint64_t gridPoints_ = 1;
-  std::vector<Axis> axes_;
+  std::vector<GridAxis> axes_;
   std::vector<VariedElement> varied_;
 };
 

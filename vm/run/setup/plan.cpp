@@ -115,6 +115,9 @@ Plan::Plan(Request request)
   if (!settings.section) {
     every = members ? settings.every : settings.every.value_or(1);
   }
+  // A checkpoint then means the same if a later version has other defaults.
+  settings.step.order = stepping.engine.order;
+  settings.step.tau = stepping.tau;
   stepping.engine.chaos = settings.chaos;
   for (const Trigger& trigger : triggers) {
     stepping.engine.watches.push_back(trigger.watch);

@@ -51,8 +51,10 @@ std::vector<bool> applyAssignments(const std::vector<Assignment>& assignments,
   return given;
 }
 
-/// Millionths between -1/2 and 1/2: they print exactly, and are the same in every precision. The
-/// standard fixes this generator's output, but not that of its distributions.
+}  // namespace
+
+// Millionths between -1/2 and 1/2: they print exactly, and are the same in every precision. The
+// standard fixes this generator's output, but not that of its distributions.
 void drawRandomState(std::uint64_t seed, Precision precision, std::vector<Number>& state) {
   constexpr std::int64_t kMillion = 1'000'000;
   std::mt19937_64 generator(seed);
@@ -62,8 +64,6 @@ void drawRandomState(std::uint64_t seed, Precision precision, std::vector<Number
     value = Number::fromInteger(draw - kMillion / 2, precision) / million;
   }
 }
-
-}  // namespace
 
 StartResolver::StartResolver(Model model, Precision precision, const Start& start,
                              std::vector<VariedElement> varied)

@@ -19,6 +19,9 @@ struct VariedElement {
   friend auto operator<=>(const VariedElement&, const VariedElement&) = default;
 };
 
+/// Fills the state, of which a shorter one is the beginning.
+void drawRandomState(std::uint64_t seed, Precision precision, std::vector<Number>& state);
+
 /// Does the work that all members share once. Each thread needs its own.
 class StartResolver {
  public:

@@ -1,0 +1,54 @@
+// `homsvm resume`: go on from a checkpoint, to its own end or to a new one.
+#include "homs/detail/read_file.hpp"
+#include "tools/homsvm/options/stepping.hpp"
+#include "tools/homsvm/options/values.hpp"
+#include "tools/homsvm/output/delivery.hpp"
+#include "vm/run/checkpoint/continuation.hpp"
+
+namespace homs::cli {
+namespace {
+
+int executeResume(const Arguments& arguments) {
+  constexpr std::size_t kLargestCheckpoint = std::size_t{64} << 30;
+  vm::Checkpoint checkpoint = vm::readCheckpoint(
+      detail::readFile(arguments.file, kLargestCheckpoint, "a checkpoint"), arguments.file);
+  Outputs outputs = restoreOutputs(arguments.file, std::move(checkpoint.outputs));
+  readPace(arguments, outputs);
+
+  RunSettings& settings = checkpoint.request.settings;
+  if (const std::optional<int> threads = readSmallCount(arguments, "--threads", 1)) {
+    settings.step.threads = static_cast<unsigned>(*threads);
+  }
+  const Number tau = vm::resolveStepping(checkpoint.request.model, settings.step).tau;
+  const vm::Extent before = vm::resolveExtent(settings, tau);
+  readExtent(arguments, settings);
+  const vm::Extent after = vm::resolveExtent(settings, tau);
+  const bool rewrite = checkpoint.request.ensemble && after != before;
+  if (rewrite) {
+    vm::rewindEnsemble(checkpoint.progress, settings, before, after);
+  }
+
+  vm::Job job(std::move(checkpoint.request), {.extendable = true}, std::move(checkpoint.progress));
+  Files files;
+  Delivery delivery(job, std::move(outputs), files);
+  delivery.resume(rewrite);
+  return delivery.complete();
+}
+
+}  // namespace
+
+Command resumeCommand() {
+  return {"resume",
+          "Go on from a checkpoint, or extend a finished run",
+          {{"End",
+            {{"--steps", "TOTAL", "A new number of steps, counted from the start of the run"},
+             {"--until", "T", "A new time at which to end"}}},
+           threadsOption(),
+           checkpointOptions(),
+           quietOption()},
+          {"orbit.ckpt", "orbit.ckpt --until 2e6"},
+          executeResume,
+          {"CHECKPOINT", "", "The file that --checkpoint named"}};
+}
+
+}  // namespace homs::cli

@@ -1,0 +1,17 @@
+// All that `run` and `ensemble` have in common.
+#pragma once
+
+#include <vector>
+
+#include "tools/homsvm/command.hpp"
+#include "tools/homsvm/output/files.hpp"
+#include "vm/run/setup/plan.hpp"
+
+namespace homs::cli {
+
+/// `everyDefault` says which rows are written without --every.
+std::vector<OptionGroup> requestOptions(const std::string& everyDefault);
+/// Reads the settings, and opens the model.
+vm::Request readRequest(const Arguments& arguments, Files& files);
+
+}  // namespace homs::cli

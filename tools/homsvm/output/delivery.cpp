@@ -1,0 +1,231 @@
+// The order of writes is what makes a kill harmless: rows reach the disk before the checkpoint that
+// counts them, and a checkpoint stops calling the output finished before it is touched again.
+#include "tools/homsvm/output/delivery.hpp"
+
+#include <unistd.h>
+
+#include <fmt/format.h>
+
+#include "tools/homsvm/options/start.hpp"
+#include "tools/homsvm/output/console.hpp"
+#include "tools/homsvm/output/interruption.hpp"
+#include "tools/homsvm/output/progress_bar.hpp"
+#include "tools/homsvm/output/summary.hpp"
+#include "tools/plot/row_plot.hpp"
+#include "vm/io/atomic_file.hpp"
+
+namespace homs::cli {
+namespace {
+
+plot::RowPlotRequest describePlot(const vm::Plan& plan, const vm::SavedOutputs& saved) {
+  const RunSettings& settings = plan.settings;
+  plot::RowPlotRequest request{
+      .title = plan.model.program().name + ": " + methodText(plan) + saved.plotTitle,
+      .columns = saved.columnNames,
+      .section = settings.section ? settings.section->name : "",
+      .trajectories = plan.members && plan.every,
+      .stops = !settings.stopWhen.empty(),
+      .timeDependent = plan.model.program().timeDependent};
+  if (plan.members && !plan.members->ensemble().table) {
+    for (const Grid& grid : plan.members->ensemble().grids) {
+      request.grid.push_back({grid.name, grid.from.toDouble(), grid.to.toDouble(), grid.count});
+    }
+  }
+  return request;
+}
+
+/// The columns that only the plot needs come last.
+std::size_t countWrittenColumns(const vm::Plan& plan, const Outputs& outputs) {
+  if (!outputs.plot || outputs.saved.columnNames.empty()) {
+    return plan.layout.width();
+  }
+  const RunSettings chosen{.columns = outputs.saved.columnNames, .chaos = plan.settings.chaos};
+  const vm::Layout layout(plan.model, chosen, plan.members ? &*plan.members : nullptr);
+  return std::min(layout.width(), plan.layout.width());
+}
+
+std::filesystem::path backUpRows(const std::filesystem::path& rows) {
+  std::filesystem::path copy = rows.string() + ".previous";
+  std::error_code error;
+  for (int number = 2; std::filesystem::exists(copy, error); ++number) {
+    copy = rows.string() + ".previous" + std::to_string(number);
+  }
+  if (!std::filesystem::copy_file(rows, copy, error)) {
+    const std::string message = "cannot write " + copy.string() + ": " + error.message();
+    std::filesystem::remove(copy, error);
+    throw FileError(message);
+  }
+  return copy;
+}
+
+}  // namespace
+
+Delivery::Delivery(vm::Job& job, Outputs outputs, Files& files)
+    : job_(job), outputs_(std::move(outputs)) {
+  const vm::Plan& plan = job.plan();
+  const std::vector<Column> columns = plan.layout.columns();
+  checkOutputs(outputs_, files);
+  const std::filesystem::path path = outputs_.rows.value_or("");
+  file_ = std::make_unique<vm::RowFile>(
+      path, std::span(columns).first(countWrittenColumns(plan, outputs_)),
+      outputs_.checkpoint.has_value());
+  if (outputs_.plot) {
+    plot_ = plot::makeRowPlot(plot::PlotFile(*outputs_.plot), describePlot(plan, outputs_.saved));
+    plot_->begin(columns);
+  }
+  for (const std::string& warning : plan.warnings()) {
+    printWarning(warning);
+  }
+  if (plan.precision() != Precision() && vm::RowFile::kindOf(path) == vm::RowFormat::Kind::Npy) {
+    printWarning(
+        "an .npy file holds doubles, so the rows are rounded; a .csv file keeps all digits");
+  }
+}
+
+void Delivery::start() {
+  file_->create();
+  deferInterruptions();
+  if (outputs_.checkpoint) {
+    capture();
+    writeCheckpoint();
+  }
+}
+
+void Delivery::resume(bool rewrite) {
+  const std::optional<std::filesystem::path>& rows = outputs_.rows;
+  vm::SavedOutputs& saved = outputs_.saved;
+  const bool streamed = !rows || isStream(*rows);
+  const bool replayable =
+      !streamed && countWrittenColumns(job_.plan(), outputs_) == job_.plan().layout.width();
+  if (plot_ && !replayable && !rewrite) {
+    printWarning(
+        "the plot shows only the rows from here on; the earlier ones would need an -o file with "
+        "the columns t and, in an ensemble, member");
+  }
+  if (streamed) {
+    saved.end.reset();
+    start();
+    return;
+  }
+  file_->verify(saved.mark, saved.end);
+  if (rewrite) {
+    backup_ = backUpRows(*rows);
+    file_->forgetRows();
+  }
+  if (plot_ && replayable) {
+    replayForPlot();
+  }
+  saved.mark = file_->mark();
+  saved.end.reset();
+  deferInterruptions();
+  image_.emplace(job_.plan(), job_.snapshot());
+  writeCheckpoint();
+  file_->reopen();
+}
+
+void Delivery::replayForPlot() {
+  std::vector<Number> cells(job_.plan().layout.width());
+  file_->replay(job_.plan().precision(), cells, [&] { plot_->row(cells); });
+}
+
+void Delivery::row(std::span<const Number> cells) {
+  file_->add(cells);
+  if (plot_) {
+    plot_->row(cells);
+  }
+}
+
+void Delivery::capture() {
+  job_.flush(*this);
+  outputs_.saved.mark = file_->sync();
+  image_.emplace(job_.plan(), job_.snapshot());
+}
+
+void Delivery::writeCheckpoint() {
+  if (outputs_.checkpoint && image_) {
+    vm::replaceFile(*outputs_.checkpoint, image_->seal(outputs_.saved));
+  }
+  // An extension starts from the last whole step, so that image serves the finished run too.
+  if (!job_.atLastWholeStep()) {
+    image_.reset();
+  }
+  checkpointed_ = std::chrono::steady_clock::now();
+}
+
+void Delivery::work() {
+  const bool rowsOnTerminal = !outputs_.rows && ::isatty(STDOUT_FILENO) != 0;
+  ProgressBar bar(!outputs_.saved.quiet, job_.fraction());
+  while (!job_.finished() && interruption() == 0) {
+    if (rowsOnTerminal && job_.hasRowsReady()) {
+      bar.hide();
+    }
+    job_.work(*this);
+    file_->flush();
+    bar.show(job_.fraction());
+    if (!outputs_.checkpoint || job_.finished() || !job_.failure().empty() || image_) {
+      continue;
+    }
+    const std::chrono::duration<double> age = std::chrono::steady_clock::now() - checkpointed_;
+    if (job_.atLastWholeStep()) {
+      capture();
+    } else if (age.count() >= outputs_.saved.secondsBetweenCheckpoints) {
+      capture();
+      writeCheckpoint();
+    }
+  }
+  job_.flush(*this);
+}
+
+int Delivery::complete() {
+  work();
+  // After a failure the last sound checkpoint stays.
+  if (outputs_.checkpoint && job_.failure().empty()) {
+    if (!image_) {
+      capture();
+    }
+    if (job_.finished()) {
+      outputs_.saved.end = file_->sync();
+    }
+    writeCheckpoint();
+  }
+  file_->close();
+  if (backup_ && job_.finished()) {
+    std::error_code ignored;
+    std::filesystem::remove(*backup_, ignored);
+  }
+  report();
+  if (!job_.failure().empty()) {
+    throw NumericalError(job_.failure());
+  }
+  return job_.finished() ? 0 : 128 + interruption();
+}
+
+void Delivery::report() {
+  if (outputs_.summary) {
+    vm::replaceFile(*outputs_.summary, summaryJson(job_));
+  } else if (!outputs_.saved.quiet && job_.failure().empty()) {
+    printMessage(summaryText(job_));
+  }
+  if (!job_.finished()) {
+    printMessage(outputs_.checkpoint
+                     ? "homsvm: interrupted; go on with: homsvm resume " +
+                           shellWord(outputs_.checkpoint->string())
+                     : "homsvm: interrupted; the rows so far are kept. With --checkpoint FILE, a "
+                       "run can be resumed");
+  } else if (plot_) {
+    plot_->end();
+  }
+}
+
+int executeRequest(const Arguments& arguments, vm::Request request, Files& files) {
+  Outputs outputs = readOutputs(arguments, request);
+  vm::Job job(std::move(request), {.extendable = outputs.checkpoint.has_value()});
+  Delivery delivery(job, std::move(outputs), files);
+  if (job.randomStart()) {
+    reportRandomStart(job.plan().model, job.plan().settings.start.seed);
+  }
+  delivery.start();
+  return delivery.complete();
+}
+
+}  // namespace homs::cli

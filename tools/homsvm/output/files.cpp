@@ -1,0 +1,96 @@
+// Finds trouble with the outputs before a run starts, while the earlier files are still whole.
+#include "tools/homsvm/output/files.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+
+#include "homs/error.hpp"
+
+namespace homs::cli {
+namespace {
+
+/// Sees through links of both kinds, and through `..`.
+bool areOneFile(const std::filesystem::path& a, const std::filesystem::path& b) {
+  std::error_code ignored;
+  const auto resolve = [&](const std::filesystem::path& path) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(path, ignored), ignored);
+  };
+  return !isStream(a) && (std::filesystem::equivalent(a, b, ignored) ||
+                          (!resolve(a).empty() && resolve(a) == resolve(b)));
+}
+
+/// Writes a little to a nameless file in the folder. Returns the error, or 0.
+int tryFolder(const std::filesystem::path& folder) {
+  std::string name = (folder / ".homs-XXXXXX").string();
+  const int file = ::mkstemp(name.data());
+  if (file < 0) {
+    return errno;
+  }
+  ::unlink(name.c_str());
+  const int error = ::write(file, "\n", 1) < 0 ? errno : 0;
+  ::close(file);
+  return error;
+}
+
+int tryWriting(const std::filesystem::path& path, bool inPlace) {
+  std::error_code missing;
+  if (std::filesystem::is_directory(path, missing)) {
+    return EISDIR;
+  }
+  const bool exists = ::access(path.c_str(), W_OK) == 0;
+  if (!exists && errno != ENOENT) {
+    return errno;
+  }
+  if (isStream(path)) {
+    return 0;
+  }
+  const int error =
+      tryFolder((exists ? std::filesystem::canonical(path, missing) : path).parent_path());
+  return exists && inPlace && error == EACCES ? 0 : error;
+}
+
+}  // namespace
+
+bool isStream(const std::filesystem::path& path) {
+  std::error_code missing;
+  return std::filesystem::is_other(path, missing);
+}
+
+void Files::addInput(const std::filesystem::path& path) {
+  inputs_.push_back(path);
+}
+
+void Files::addOutput(const std::string& option, const std::filesystem::path& path) {
+  if (path.empty()) {
+    throw InputError(option + " needs the name of a file");
+  }
+  outputs_.emplace_back(option, path);
+}
+
+void Files::checkOutputs() const {
+  for (std::size_t i = 0; i < outputs_.size(); ++i) {
+    const auto& [option, path] = outputs_[i];
+    for (const std::filesystem::path& input : inputs_) {
+      if (areOneFile(path, input)) {
+        throw InputError(option + " " + path.string() + " would overwrite the input " +
+                         input.string() + "; choose another name");
+      }
+    }
+    for (std::size_t earlier = 0; earlier < i; ++earlier) {
+      if (areOneFile(path, outputs_[earlier].second)) {
+        throw InputError(outputs_[earlier].first + " and " + option + " both name " +
+                         path.string() + "; give each its own file");
+      }
+    }
+  }
+  for (const auto& [option, path] : outputs_) {
+    if (const int error = tryWriting(path, option == "-o"); error != 0) {
+      throw FileError("cannot write " + path.string() + ": " +
+                      std::generic_category().message(error));
+    }
+  }
+}
+
+}  // namespace homs::cli

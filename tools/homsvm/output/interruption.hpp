@@ -1,0 +1,13 @@
+// SIGINT and SIGTERM ask a run to save and stop.
+#pragma once
+
+namespace homs::cli {
+
+/// From now on those signals are only noted. One that comes over two seconds after the first ends
+/// the program at once, for when it is stuck on a pipe or in a very slow step.
+void deferInterruptions();
+
+/// The signal that has come, or 0.
+int interruption();
+
+}  // namespace homs::cli

@@ -1,0 +1,22 @@
+// What a run says about itself when it ends.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "vm/run/job.hpp"
+
+namespace homs::cli {
+
+/// `kmk, order 8, tau 0.1, double`.
+std::string methodText(const vm::Plan& plan);
+
+/// A few lines for standard error, with the histogram of push iterations.
+std::string summaryText(const vm::Job& job);
+/// The file that --summary names.
+std::string summaryJson(const vm::Job& job);
+
+/// How each such file begins.
+inline constexpr std::string_view kSummaryOpening = "{\n  \"model\": ";
+
+}  // namespace homs::cli

@@ -1,0 +1,202 @@
+// Rows go out in large writes that each end on a row, and an .npy header is kept up to date, so a
+// file can be read while it grows.
+#include "vm/io/row_file.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <utility>
+
+namespace homs::vm {
+namespace {
+
+/// Adds the next bytes of a file to a checksum. Returns false if the file ends first.
+bool addToChecksum(std::istream& file, std::uint64_t count, Checksum& checksum) {
+  std::string block;
+  while (count > 0) {
+    block.resize(std::min<std::uint64_t>(count, 1 << 18));
+    if (!file.read(block.data(), static_cast<std::streamsize>(block.size()))) {
+      return false;
+    }
+    checksum.add(block);
+    count -= block.size();
+  }
+  return true;
+}
+
+}  // namespace
+
+RowFormat::Kind RowFile::kindOf(const std::filesystem::path& path) {
+  std::string extension = path.extension().string();
+  for (char& c : extension) {
+    c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  }
+  if (extension == ".npy") {
+    return RowFormat::Kind::Npy;
+  }
+  // Devices and pipes have no extension.
+  if (extension != ".csv" && !extension.empty()) {
+    throw InputError("cannot tell the format of " + path.string() +
+                     ": the name after -o must end in .csv or .npy");
+  }
+  return RowFormat::Kind::Csv;
+}
+
+RowFile::RowFile(std::filesystem::path path, std::span<const Column> columns, bool checksummed)
+    : path_(std::move(path)),
+      format_(kindOf(path_), columns),
+      checksummed_(checksummed),
+      headerBytes_(format_.header(0).size()) {}
+
+RowFile::~RowFile() {
+  if (file_ >= 0) {
+    ::close(file_);
+  }
+}
+
+void RowFile::open(int flags) {
+  file_ = path_.empty() ? ::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3)
+                        : ::open(path_.c_str(), O_WRONLY | O_CLOEXEC | flags, 0666);
+  if (file_ < 0) {
+    fail();
+  }
+}
+
+void RowFile::create() {
+  open(O_CREAT | O_TRUNC);
+  writeAll(format_.header(0));
+  writeRowCount();
+}
+
+void RowFile::verify(const FileMark& mark, const std::optional<FileMark>& end) {
+  std::ifstream file(path_, std::ios::binary);
+  if (!file) {
+    throw FileError("cannot read " + path_.string() + ", which holds the run's rows so far: " +
+                    std::generic_category().message(errno));
+  }
+  std::string header(headerBytes_, '\0');
+  bool matches = file.read(header.data(), static_cast<std::streamsize>(header.size())) &&
+                 format_.isHeader(header) && addToChecksum(file, mark.bytes, checksum_) &&
+                 checksum_.value() == mark.checksum && mark.rows <= mark.bytes;
+  if (matches && end) {
+    Checksum whole = checksum_;
+    matches = addToChecksum(file, end->bytes - mark.bytes, whole) &&
+              whole.value() == end->checksum && file.peek() == std::ifstream::traits_type::eof();
+  }
+  if (!matches) {
+    throw InputError(path_.string() +
+                     " no longer matches the checkpoint: it was changed, cut short or replaced; "
+                     "restore it, or start the run again");
+  }
+  rows_ = mark.rows;
+  bytes_ = mark.bytes;
+}
+
+void RowFile::replay(Precision precision, std::span<Number> cells,
+                     const std::function<void()>& onRow) {
+  std::ifstream file(path_, std::ios::binary);
+  file.seekg(static_cast<std::streamoff>(headerBytes_));
+  for (std::uint64_t row = 0; row < rows_ && file; ++row) {
+    format_.read(file, precision, cells);
+    onRow();
+  }
+}
+
+void RowFile::forgetRows() {
+  rows_ = 0;
+  bytes_ = 0;
+  checksum_ = {};
+}
+
+void RowFile::reopen() {
+  open(0);
+  writeRowCount();
+  const auto end = static_cast<off_t>(headerBytes_ + bytes_);
+  if (::ftruncate(file_, end) != 0 || ::lseek(file_, end, SEEK_SET) < 0) {
+    fail();
+  }
+}
+
+void RowFile::add(std::span<const Number> cells) {
+  constexpr std::size_t kWriteBytes = 1 << 18;
+  format_.append(cells, pending_);
+  ++pendingRows_;
+  if (pending_.size() >= kWriteBytes) {
+    flush();
+  }
+}
+
+void RowFile::flush() {
+  if (pending_.empty()) {
+    return;
+  }
+  try {
+    writeAll(pending_);
+  } catch (const FileError&) {
+    if (!path_.empty()) {
+      std::ignore = ::ftruncate(file_, static_cast<off_t>(headerBytes_ + bytes_));
+    }
+    throw;
+  }
+  if (checksummed_) {
+    checksum_.add(pending_);
+  }
+  bytes_ += pending_.size();
+  rows_ += std::exchange(pendingRows_, 0);
+  pending_.clear();
+  writeRowCount();
+}
+
+FileMark RowFile::sync() {
+  flush();
+  if (!path_.empty() && ::fsync(file_) != 0 && errno != EINVAL) {
+    fail();
+  }
+  return mark();
+}
+
+void RowFile::close() {
+  flush();
+  if (::close(std::exchange(file_, -1)) != 0) {
+    fail();
+  }
+}
+
+void RowFile::writeAll(std::string_view bytes) {
+  while (!bytes.empty()) {
+    if (const ssize_t count = ::write(file_, bytes.data(), bytes.size()); count >= 0) {
+      bytes.remove_prefix(static_cast<std::size_t>(count));
+    } else if (errno == EAGAIN) {
+      pollfd writable{file_, POLLOUT, 0};
+      ::poll(&writable, 1, -1);
+    } else if (errno != EINTR) {
+      fail();
+    }
+  }
+}
+
+void RowFile::writeRowCount() {
+  if (format_.kind() == RowFormat::Kind::Npy) {
+    const std::string header = format_.header(rows_);
+    if (::pwrite(file_, header.data(), header.size(), 0) < 0) {
+      fail();
+    }
+  }
+}
+
+void RowFile::fail() const {
+  const int error = errno;
+  const std::string message = "cannot write " +
+                              (path_.empty() ? "to standard output" : path_.string()) + ": " +
+                              std::generic_category().message(error);
+  if (error == EPIPE) {
+    throw ReaderGone(message);
+  }
+  throw FileError(message);
+}
+
+}  // namespace homs::vm
