@@ -1,6 +1,8 @@
 // The threads of an ensemble. They sleep between rounds.
 #include "vm/run/crew.hpp"
 
+#include <mpfr.h>
+
 #include <system_error>
 #include <utility>
 
@@ -55,6 +57,7 @@ void Crew::serve(std::size_t number) {
   for (std::uint64_t served = 0;; ++served) {
     started_.wait(lock, [&] { return generation_ != served; });
     if (task_ == nullptr) {
+      mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
       return;
     }
     lock.unlock();

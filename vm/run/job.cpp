@@ -17,7 +17,7 @@ constexpr std::uint64_t kLongLoop = 1 << 15;
 
 /// Threads serve whole members, unless the model's loops are so long that a copy of its arrays for
 /// each thread would cost much memory, or there are too few members.
-std::size_t countWorkers(const Plan& plan, std::uint64_t members) {
+std::size_t countWorkers(const RunPlan& plan, std::uint64_t members) {
   const std::uint64_t threads = plan.stepping.engine.threads;
   const std::vector<bytecode::Domain>& domains = plan.model.program().indexing.domains;
   const bool longLoops = std::any_of(domains.begin(), domains.end(),
@@ -25,7 +25,7 @@ std::size_t countWorkers(const Plan& plan, std::uint64_t members) {
   return longLoops ? 1 : std::clamp<std::uint64_t>(members, 1, threads);
 }
 
-bool endsFitInMemory(const Plan& plan, std::uint64_t members) {
+bool endsFitInMemory(const RunPlan& plan, std::uint64_t members) {
   constexpr double kBudget = 48 << 20;
   // The state and its carry, and two deviation vectors for the chaos indicators.
   const std::size_t numbers = (plan.settings.chaos ? 8 : 4) * plan.model.dimension() +

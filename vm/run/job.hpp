@@ -29,7 +29,7 @@ class Job {
   explicit Job(Request request, JobOptions options = {},
                std::optional<Progress> progress = std::nullopt);
 
-  const Plan& plan() const { return plan_; }
+  const RunPlan& plan() const { return plan_; }
   /// The state at the start came from the seed.
   bool randomStart() const { return randomStart_; }
 
@@ -56,7 +56,7 @@ class Job {
   void arrangeWorkers(Round& round);
   void collect();
 
-  Plan plan_;
+  RunPlan plan_;
   JobOptions options_;
   std::uint64_t firstMember_ = 0;
   std::uint64_t count_ = 1;

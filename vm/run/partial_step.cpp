@@ -38,7 +38,7 @@ class RootGuesser {
 
 }  // namespace
 
-PartialStep::PartialStep(const Plan& plan, EngineSettings settings)
+PartialStep::PartialStep(const RunPlan& plan, EngineSettings settings)
     : plan_(plan), engineStep_(plan.stepping.tau) {
   settings.manyLanes = false;
   settings.watches.clear();

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "vm/run/setup/plan.hpp"
+#include "vm/run/setup/run_plan.hpp"
 
 namespace homs::vm {
 
@@ -22,7 +22,7 @@ class PartialStep {
     bool jump = false;
   };
 
-  PartialStep(const Plan& plan, EngineSettings settings);
+  PartialStep(const RunPlan& plan, EngineSettings settings);
 
   /// Fill this, and call `begin`.
   Orbit& origin() { return origin_; }
@@ -40,7 +40,7 @@ class PartialStep {
               const Number& endValue);
 
  private:
-  const Plan& plan_;
+  const RunPlan& plan_;
   std::unique_ptr<Engine> engine_;
   Orbit origin_;
   Number engineStep_;

@@ -33,14 +33,14 @@ void Tally::add(const Tally& other) {
   }
 }
 
-Recorder::Recorder(const Plan& plan)
+Recorder::Recorder(const RunPlan& plan)
     : plan_(plan),
       rowBytes_(plan.layout.width() * Cells::bytesPerCell(plan.precision())),
       values_(plan.layout.quantities().size()) {}
 
 bool Recorder::record(const Assignee& who, Engine& engine, std::size_t lane, const Number& time,
                       MemberStatus status) {
-  const Layout& layout = plan_.layout;
+  const RowLayout& layout = plan_.layout;
   engine.read(lane, layout.quantities(), values_);
   for (std::size_t i = 0; i < values_.size(); ++i) {
     if (!values_[i].isFinite()) {
@@ -108,7 +108,7 @@ void Recorder::appendRow(const Assignee& who, const Number& time, MemberStatus s
   Cells& rows = who.trajectory->rows;
   rows.reserve(plan_.layout.width());
   const Number* value = values_.data();
-  for (const Layout::Segment& segment : plan_.layout.segments()) {
+  for (const RowLayout::Segment& segment : plan_.layout.segments()) {
     switch (segment.role) {
       case Column::Role::Member: rows.add(static_cast<double>(who.member)); break;
       case Column::Role::Varied: rows.add(who.varied[segment.first]); break;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "vm/run/progress.hpp"
-#include "vm/run/setup/plan.hpp"
+#include "vm/run/setup/run_plan.hpp"
 
 namespace homs::vm {
 
@@ -20,7 +20,7 @@ struct Assignee {
 
 class Recorder {
  public:
-  explicit Recorder(const Plan& plan);
+  explicit Recorder(const RunPlan& plan);
 
   /// Adds a row. If a value in it is not finite, the trajectory diverges instead, and this returns
   /// false.
@@ -43,7 +43,7 @@ class Recorder {
   void appendEmptyRow(const Assignee& who, const Number& time, MemberStatus status);
   std::string describeNotFinite(std::size_t quantity, std::uint64_t step, const Number& time) const;
 
-  const Plan& plan_;
+  const RunPlan& plan_;
   std::size_t rowBytes_;
   std::vector<Number> values_;
   Tally tally_;

@@ -26,7 +26,7 @@ void addGrowth(const std::vector<std::uint64_t>& before, const std::vector<std::
 
 }  // namespace
 
-Worker::Worker(const Plan& plan, EngineSettings settings)
+Worker::Worker(const RunPlan& plan, EngineSettings settings)
     : plan_(plan),
       settings_(std::move(settings)),
       engine_(makeEngine(plan.model, settings_)),

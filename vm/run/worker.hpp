@@ -31,7 +31,7 @@ struct Round {
 
 class Worker {
  public:
-  Worker(const Plan& plan, EngineSettings settings);
+  Worker(const RunPlan& plan, EngineSettings settings);
 
   /// Works until the round is over or nothing is left, and returns the seconds spent.
   double work(Round& round);
@@ -64,7 +64,7 @@ class Worker {
   PartialStep& partialStep();
   Number read(std::size_t lane, std::size_t quantity);
 
-  const Plan& plan_;
+  const RunPlan& plan_;
   EngineSettings settings_;
   std::unique_ptr<Engine> engine_;
   std::optional<MemberStarter> starter_;

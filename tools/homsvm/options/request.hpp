@@ -5,7 +5,7 @@
 
 #include "tools/homsvm/command.hpp"
 #include "tools/homsvm/output/files.hpp"
-#include "vm/run/setup/plan.hpp"
+#include "vm/run/setup/run_plan.hpp"
 
 namespace homs::cli {
 

@@ -17,7 +17,7 @@
 namespace homs::cli {
 namespace {
 
-plot::RowPlotRequest describePlot(const vm::Plan& plan, const vm::SavedOutputs& saved) {
+plot::RowPlotRequest describePlot(const vm::RunPlan& plan, const vm::SavedOutputs& saved) {
   const RunSettings& settings = plan.settings;
   plot::RowPlotRequest request{
       .title = plan.model.program().name + ": " + methodText(plan) + saved.plotTitle,
@@ -35,12 +35,12 @@ plot::RowPlotRequest describePlot(const vm::Plan& plan, const vm::SavedOutputs& 
 }
 
 /// The columns that only the plot needs come last.
-std::size_t countWrittenColumns(const vm::Plan& plan, const Outputs& outputs) {
+std::size_t countWrittenColumns(const vm::RunPlan& plan, const Outputs& outputs) {
   if (!outputs.plot || outputs.saved.columnNames.empty()) {
     return plan.layout.width();
   }
   const RunSettings chosen{.columns = outputs.saved.columnNames, .chaos = plan.settings.chaos};
-  const vm::Layout layout(plan.model, chosen, plan.members ? &*plan.members : nullptr);
+  const vm::RowLayout layout(plan.model, chosen, plan.members ? &*plan.members : nullptr);
   return std::min(layout.width(), plan.layout.width());
 }
 
@@ -62,7 +62,7 @@ std::filesystem::path backUpRows(const std::filesystem::path& rows) {
 
 Delivery::Delivery(vm::Job& job, Outputs outputs, Files& files)
     : job_(job), outputs_(std::move(outputs)) {
-  const vm::Plan& plan = job.plan();
+  const vm::RunPlan& plan = job.plan();
   const std::vector<Column> columns = plan.layout.columns();
   checkOutputs(outputs_, files);
   const std::filesystem::path path = outputs_.rows.value_or("");

@@ -79,7 +79,7 @@ std::string jsonNumber(const std::optional<Number>& value) {
 
 }  // namespace
 
-std::string methodText(const vm::Plan& plan) {
+std::string methodText(const vm::RunPlan& plan) {
   const Precision precision = plan.precision();
   return fmt::format("{}, order {}, tau {}, {}", methodName(plan.stepping.engine.method),
                      plan.stepping.engine.order, plan.stepping.tau.toString(6),
@@ -89,7 +89,7 @@ std::string methodText(const vm::Plan& plan) {
 }
 
 std::string summaryText(const vm::Job& job) {
-  const vm::Plan& plan = job.plan();
+  const vm::RunPlan& plan = job.plan();
   const Summary summary = job.summary();
   std::string text = fmt::format("{}: {}\n", plan.model.program().name, methodText(plan));
   if (plan.members) {
@@ -124,7 +124,7 @@ std::string summaryText(const vm::Job& job) {
 }
 
 std::string summaryJson(const vm::Job& job) {
-  const vm::Plan& plan = job.plan();
+  const vm::RunPlan& plan = job.plan();
   const vm::EngineSettings& engine = plan.stepping.engine;
   const Summary summary = job.summary();
   std::string text = std::string(kSummaryOpening) + jsonString(plan.model.program().name);

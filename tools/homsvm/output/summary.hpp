@@ -9,7 +9,7 @@
 namespace homs::cli {
 
 /// `kmk, order 8, tau 0.1, double`.
-std::string methodText(const vm::Plan& plan);
+std::string methodText(const vm::RunPlan& plan);
 
 /// A few lines for standard error, with the histogram of push iterations.
 std::string summaryText(const vm::Job& job);

@@ -155,7 +155,7 @@ std::string_view unsealCheckpoint(std::string_view bytes, const std::string& ori
 
 }  // namespace
 
-CheckpointImage::CheckpointImage(const Plan& plan, const Progress& progress)
+CheckpointImage::CheckpointImage(const RunPlan& plan, const Progress& progress)
     : bytes_(fmt::format("{}{}\n", kCheckpointMagic, kCheckpointVersion)) {
   ArchiveWriter archive(bytes_);
   archive(plan.model.text());

@@ -7,7 +7,7 @@
 
 #include "vm/io/row_file.hpp"
 #include "vm/run/progress.hpp"
-#include "vm/run/setup/plan.hpp"
+#include "vm/run/setup/run_plan.hpp"
 
 namespace homs::vm {
 
@@ -44,7 +44,7 @@ struct Checkpoint {
 /// A checkpoint's bytes, which stay valid while the job goes on.
 class CheckpointImage {
  public:
-  CheckpointImage(const Plan& plan, const Progress& progress);
+  CheckpointImage(const RunPlan& plan, const Progress& progress);
 
   /// The whole file. May be called again with other outputs.
   std::string_view seal(const SavedOutputs& outputs);

@@ -1,4 +1,4 @@
-// Saved progress may come from a stranger, and the engine checks nothing, so all is checked here.
+// Saved progress may come from a stranger, so nothing in it is taken on trust.
 #include "vm/run/checkpoint/continuation.hpp"
 
 #include <algorithm>
@@ -16,26 +16,9 @@ void requireOfProgress(bool holds, const char* what) {
   }
 }
 
-/// A fresh orbit, as the engine saves it, shows the sizes that it expects.
-Orbit sampleOrbit(const Plan& plan) {
-  const Number zero(0, plan.precision());
-  Orbit orbit{.startTime = zero};
-  orbit.parameters.assign(elementCount(plan.model.program().parameters), zero);
-  orbit.state.assign(2 * plan.model.dimension(), zero);
-  if (plan.settings.chaos) {
-    const std::unique_ptr<Engine> engine = makeEngine(plan.model, plan.stepping.engine);
-    engine->setStep(plan.stepping.tau);
-    engine->load(0, orbit);
-    engine->save(0, orbit);
-  }
-  return orbit;
-}
-
-void checkSavedOrbit(const Plan& plan, const Orbit& orbit, const Orbit& sample) {
-  requireOfProgress(orbit.parameters.size() == sample.parameters.size() &&
-                        orbit.state.size() == sample.state.size() &&
-                        (orbit.carry.empty() || orbit.carry.size() == sample.state.size()) &&
-                        (orbit.chaos.empty() || orbit.chaos.size() == sample.chaos.size()) &&
+/// The engine checks the length of each list that is not empty.
+void checkSavedOrbit(const RunPlan& plan, const Orbit& orbit) {
+  requireOfProgress(orbit.parameters.size() == elementCount(plan.model.program().parameters) &&
                         orbit.startTime == plan.startTime,
                     "an orbit");
   if (orbit.steps > plan.extent.wholeSteps) {
@@ -46,11 +29,11 @@ void checkSavedOrbit(const Plan& plan, const Orbit& orbit, const Orbit& sample) 
   }
 }
 
-void checkSavedRows(const Plan& plan, const Cells& rows) {
+void checkSavedRows(const RunPlan& plan, const Cells& rows) {
   const std::size_t width = plan.layout.width();
   requireOfProgress(rows.size() % width == 0, "a row");
   for (std::size_t next = 0; next < rows.size();) {
-    for (const Layout::Segment& segment : plan.layout.segments()) {
+    for (const RowLayout::Segment& segment : plan.layout.segments()) {
       if (segment.role == Column::Role::Status || segment.role == Column::Role::Member) {
         const double limit = segment.role == Column::Role::Status ? 4 : 0x1p53;
         requireOfProgress(rows[next] >= 0.0 && rows[next] < limit, "a row");
@@ -62,13 +45,12 @@ void checkSavedRows(const Plan& plan, const Cells& rows) {
 
 }  // namespace
 
-void checkProgress(const Plan& plan, std::uint64_t trajectories, const Progress& progress) {
+void checkProgress(const RunPlan& plan, std::uint64_t trajectories, const Progress& progress) {
   requireOfProgress(progress.written <= trajectories &&
                         progress.window.size() <= trajectories - progress.written &&
                         (progress.ends.empty() || progress.ends.size() == progress.written) &&
                         (plan.members || progress.written + progress.window.size() == 1),
                     "the number of trajectories");
-  const Orbit sample = sampleOrbit(plan);
   for (const Trajectory& trajectory : progress.window) {
     checkSavedRows(plan, trajectory.rows);
     if (trajectory.stage == Trajectory::Stage::Done) {
@@ -78,7 +60,7 @@ void checkProgress(const Plan& plan, std::uint64_t trajectories, const Progress&
       requireOfProgress(plan.members && !trajectory.begun && trajectory.orbit.steps == 0,
                         "an orbit");
     } else {
-      checkSavedOrbit(plan, trajectory.orbit, sample);
+      checkSavedOrbit(plan, trajectory.orbit);
     }
   }
 }

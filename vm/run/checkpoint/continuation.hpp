@@ -4,12 +4,12 @@
 #include <cstdint>
 
 #include "vm/run/progress.hpp"
-#include "vm/run/setup/plan.hpp"
+#include "vm/run/setup/run_plan.hpp"
 
 namespace homs::vm {
 
 /// Throws an InputError unless a job with this plan and so many trajectories can go on from here.
-void checkProgress(const Plan& plan, std::uint64_t trajectories, const Progress& progress);
+void checkProgress(const RunPlan& plan, std::uint64_t trajectories, const Progress& progress);
 
 /// Prepares an ensemble's progress for a later end. Rows are in member order, so all must be
 /// written again. A member goes on from its saved orbit if it has one and no earlier row, and

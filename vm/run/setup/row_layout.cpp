@@ -1,5 +1,5 @@
 // Resolves the list of columns. Names are made only for those that are written.
-#include "vm/run/setup/layout.hpp"
+#include "vm/run/setup/row_layout.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -9,7 +9,7 @@
 
 namespace homs::vm {
 
-Layout::Layout(const Model& model, const RunSettings& settings, const Members* members)
+RowLayout::RowLayout(const Model& model, const RunSettings& settings, const Members* members)
     : dimension_(model.dimension()), quantityNames_(NameList::ofQuantities(model.program())) {
   firstChaos_ = quantityNames_.size();
   if (settings.chaos) {
@@ -41,7 +41,7 @@ Layout::Layout(const Model& model, const RunSettings& settings, const Members* m
   }
 }
 
-void Layout::nameVaried(const Model& model, const Members& members) {
+void RowLayout::nameVaried(const Model& model, const Members& members) {
   const NameList parameterNames(model.program().parameters);
   const std::vector<VariedElement>& varied = members.varied();
   for (const VariedElement& element : varied) {
@@ -54,7 +54,7 @@ void Layout::nameVaried(const Model& model, const Members& members) {
                         [&](std::size_t i) { return varied[i].parameter; });
 }
 
-std::vector<Layout::Segment> Layout::everything(bool ensemble) const {
+std::vector<RowLayout::Segment> RowLayout::everything(bool ensemble) const {
   using Role = Column::Role;
   const std::size_t energy = 2 * dimension_;
   std::vector<Segment> all;
@@ -76,7 +76,7 @@ std::vector<Layout::Segment> Layout::everything(bool ensemble) const {
   return all;
 }
 
-void Layout::select(const std::string& name, const std::vector<Segment>& all) {
+void RowLayout::select(const std::string& name, const std::vector<Segment>& all) {
   const std::optional<NamedRange> range = quantityNames_.find(name);
   const std::size_t before = segments_.size();
   std::vector<bytecode::Variable> others;
@@ -102,7 +102,7 @@ void Layout::select(const std::string& name, const std::vector<Segment>& all) {
   known.get(name, "a column");
 }
 
-std::string Layout::columnName(Column::Role role, std::size_t index) const {
+std::string RowLayout::columnName(Column::Role role, std::size_t index) const {
   switch (role) {
     case Column::Role::Member: return "member";
     case Column::Role::Varied: return variedNames_[index];
@@ -112,7 +112,7 @@ std::string Layout::columnName(Column::Role role, std::size_t index) const {
   }
 }
 
-std::vector<Column> Layout::columns() const {
+std::vector<Column> RowLayout::columns() const {
   std::vector<Column> columns;
   columns.reserve(width_);
   for (const Segment& segment : segments_) {

@@ -1,5 +1,5 @@
 // Checks the settings of a run, and works out its steps, rows and watches.
-#include "vm/run/setup/plan.hpp"
+#include "vm/run/setup/run_plan.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -103,7 +103,7 @@ Extent resolveExtent(const RunSettings& settings, const Number& tau) {
           finiteInput(timeAfter(steps, tau, start), tau.precision(), "the time of the last step")};
 }
 
-Plan::Plan(Request request)
+RunPlan::RunPlan(Request request)
     : model(std::move(request.model)),
       settings(std::move(request.settings)),
       stepping(resolveStepping(model, settings.step)),
@@ -124,18 +124,18 @@ Plan::Plan(Request request)
   }
 }
 
-bool Plan::writesStep(std::uint64_t step) const {
+bool RunPlan::writesStep(std::uint64_t step) const {
   return every && (*every == 0 ? step == 0 : *every == 1 || step % *every == 0);
 }
 
-std::uint64_t Plan::nextDue(std::uint64_t step) const {
+std::uint64_t RunPlan::nextDue(std::uint64_t step) const {
   if (!every || *every == 0 || *every > extent.wholeSteps) {
     return extent.wholeSteps;
   }
   return std::min(*every == 1 ? step + 1 : step - step % *every + *every, extent.wholeSteps);
 }
 
-std::vector<std::string> Plan::warnings() const {
+std::vector<std::string> RunPlan::warnings() const {
   const EngineSettings& engine = stepping.engine;
   std::vector<std::string> warnings;
   if (engine.method == Method::Split && engine.order > 2 &&

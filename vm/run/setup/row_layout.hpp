@@ -10,7 +10,7 @@
 
 namespace homs::vm {
 
-class Layout {
+class RowLayout {
  public:
   /// Neighbouring columns with one role. `first` counts in the member's varied values for
   /// Role::Varied, and in the engine's quantities for the roles that the engine reads.
@@ -21,7 +21,7 @@ class Layout {
   };
 
   /// `members` is null for a single run.
-  Layout(const Model& model, const RunSettings& settings, const Members* members);
+  RowLayout(const Model& model, const RunSettings& settings, const Members* members);
 
   const std::vector<Segment>& segments() const { return segments_; }
   std::size_t width() const { return width_; }

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "vm/run/setup/layout.hpp"
 #include "vm/run/setup/members.hpp"
+#include "vm/run/setup/row_layout.hpp"
 #include "vm/run/setup/stepping.hpp"
 
 namespace homs::vm {
@@ -44,8 +44,8 @@ struct Trigger {
   }
 };
 
-struct Plan {
-  explicit Plan(Request request);
+struct RunPlan {
+  explicit RunPlan(Request request);
 
   Precision precision() const { return stepping.engine.precision; }
   Number timeAt(std::uint64_t step) const { return timeAfter(step, stepping.tau, startTime); }
@@ -66,7 +66,7 @@ struct Plan {
   /// One for each of the engine's watches.
   std::vector<Trigger> triggers;
   std::optional<Members> members;
-  Layout layout;
+  RowLayout layout;
 };
 
 }  // namespace homs::vm
