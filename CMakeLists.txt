@@ -3,6 +3,7 @@ project(homs VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "High-order symplectic integration of Hamiltonian systems")
 
 option(HOMS_TESTS "Build the tests" ON)
+option(HOMS_PYTHON "Build the Python package" OFF)
 option(HOMS_WARNINGS_AS_ERRORS "Stop at any compiler warning" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -64,6 +64,7 @@ class Integrator {
   std::vector<std::uint64_t> iterations() const;
 
  private:
+  friend struct IntegratorAccess;
   struct Parts;
   std::unique_ptr<Parts> parts_;
 };

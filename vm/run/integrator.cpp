@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "homs/error.hpp"
+#include "vm/run/integrator_access.hpp"
 #include "vm/run/setup/start.hpp"
 #include "vm/run/setup/stepping.hpp"
 
@@ -98,6 +99,24 @@ Number Integrator::energy() const {
 
 std::vector<std::uint64_t> Integrator::iterations() const {
   return parts_->engine->iterations();
+}
+
+vm::Orbit IntegratorAccess::save(const Integrator& integrator) {
+  vm::Orbit orbit;
+  integrator.parts_->liveEngine().save(0, orbit);
+  return orbit;
+}
+
+void IntegratorAccess::restore(Integrator& integrator, std::uint64_t steps,
+                               std::span<const Number> state, std::vector<Number> carry) {
+  if (!carry.empty() && carry.size() != state.size()) {
+    throw InputError("the saved integrator is damaged");
+  }
+  vm::Orbit& orbit = integrator.parts_->orbit;
+  orbit.steps = steps;
+  orbit.carry = std::move(carry);
+  integrator.setState(state);
+  orbit.carry.clear();
 }
 
 }  // namespace homs

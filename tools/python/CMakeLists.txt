@@ -1,0 +1,22 @@
+if(NOT HOMS_PYTHON)
+  return()
+endif()
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(homs_python NB_SUPPRESS_WARNINGS)
+homs_sources(homs_python ${CMAKE_CURRENT_SOURCE_DIR}/core)
+target_compile_definitions(homs_python PRIVATE HOMS_VERSION="${PROJECT_VERSION}")
+target_link_libraries(homs_python PRIVATE homs::compiler homs::vm)
+target_link_options(homs_python PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(homs_python PROPERTIES OUTPUT_NAME _core)
+if(TARGET nanobind-static)
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD OFF EXPORT_COMPILE_COMMANDS OFF)
+endif()
+
+# Only on request, since this component's prefix is a folder on Python's path.
+install(TARGETS homs_python LIBRARY DESTINATION homs COMPONENT python EXCLUDE_FROM_ALL)
+install(DIRECTORY homs DESTINATION . COMPONENT python EXCLUDE_FROM_ALL PATTERN __pycache__ EXCLUDE)

@@ -1,0 +1,29 @@
+"""The exceptions. They carry the messages of the C++ libraries."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from homs._result import Result
+
+
+class Error(Exception):
+    """The base of this package's exceptions."""
+
+
+class FileError(Error, OSError):
+    """A file could not be read or written."""
+
+
+class InputError(Error, ValueError):
+    """Bad input, or a limit exceeded."""
+
+
+class ModelError(InputError):
+    """A fault in a model's text, with its line and column."""
+
+
+class NumericalError(Error, ArithmeticError):
+    """The push did not converge, or a value is not finite."""
+
+    result: "Result | None" = None
+    """The rows up to the failure, if it was in `run`."""

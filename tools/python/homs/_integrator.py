@@ -1,0 +1,109 @@
+"""One trajectory, stepped in place."""
+
+import threading
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homs import _core
+from homs._errors import InputError
+from homs._model import Model
+from homs._settings import Settings, StepOptions, check_settings, whole_number
+
+
+class Integrator:
+    """Takes the keywords of `run` that set the method, the precision and the start.
+
+    Its state is the coordinates, then the momenta. A pickled integrator goes on with the same bits.
+    """
+
+    def __init__(self, model: Model, **options: Unpack[StepOptions]) -> None:
+        self._start(model, check_settings(model, options, StepOptions.__optional_keys__))
+
+    def _start(self, model: Model, settings: Settings) -> None:
+        self._model = model
+        self._settings = settings
+        self._codec = settings.codec
+        self._core = _core.Stepper(model._core, settings)
+        self._lock = threading.RLock()
+        self._given: list[Any] | None = None
+
+    def step(self, z: NDArray[Any] | list[Any] | None = None, *, steps: int = 1) -> None:
+        """Steps the integrator's own state or, if it is given, the state `z` in place."""
+        if type(steps) is not int or not 0 <= steps < 2**63:
+            steps = whole_number(steps, "steps")
+        with self._lock:
+            if z is None:
+                self._given = None
+                self._core.step(steps)
+            elif isinstance(z, np.ndarray) and z.dtype == np.float64 and not self._codec.digits:
+                self._step_doubles(z, steps)
+            else:
+                self._step_objects(z, steps)
+
+    def _step_doubles(self, z: NDArray[np.float64], steps: int) -> None:
+        self._check_array(z)
+        self._given = None
+        self._core.set_state(np.ascontiguousarray(z))
+        try:
+            self._core.step(steps)
+        finally:
+            # After Ctrl-C too, z is the state at the integrator's time.
+            z[:] = self._core.state(_core.Form.FLOAT)
+
+    def _step_objects(self, z: NDArray[Any] | list[Any], steps: int) -> None:
+        if isinstance(z, np.ndarray) and z.dtype == object:
+            self._check_array(z)
+        elif not isinstance(z, list):
+            raise TypeError(
+                "z must be a list, an array of objects or, in double precision, an array of "
+                "float64; for several steps, write step(steps=n)"
+            )
+        # Strings and floats hold fewer digits than the state does.
+        if self._given != list(z):
+            self.state = z
+        self._given = None
+        try:
+            self._core.step(steps)
+        finally:
+            z[:] = self._given = self.state.tolist()
+
+    @staticmethod
+    def _check_array(z: NDArray[Any]) -> None:
+        if z.ndim != 1 or not z.flags.writeable:
+            raise InputError("z must be a writable array with one axis")
+
+    @property
+    def state(self) -> NDArray[Any]:
+        """A read-only copy; assign to this property to change the state."""
+        with self._lock:
+            values = self._codec.decode(self._core.state(self._codec.form))
+        values.flags.writeable = False
+        return values
+
+    @state.setter
+    def state(self, values: Any) -> None:
+        with self._lock:
+            self._given = None
+            self._core.set_state(self._codec.encode_array(values, "a value of the state")[0])
+
+    @property
+    def time(self) -> Any:
+        with self._lock:
+            return self._codec.decode(self._core.time(self._codec.form)).item()
+
+    @property
+    def energy(self) -> Any:
+        with self._lock:
+            return self._codec.decode(self._core.energy(self._codec.form)).item()
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        with self._lock:
+            return self._model, self._settings, self._core.save(), self._given
+
+    def __setstate__(self, saved: tuple[Any, ...]) -> None:
+        model, settings, progress, given = saved
+        self._start(model, settings)
+        self._core.restore(*progress)
+        self._given = given

@@ -1,0 +1,142 @@
+"""Runs and ensembles, here or on the workers of an executor."""
+
+import concurrent.futures
+import functools
+import itertools
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, Protocol, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from homs import _core
+from homs._errors import InputError, NumericalError
+from homs._members import Members, check_members
+from homs._model import Model
+from homs._numbers import Real
+from homs._result import Result, Summary
+from homs._settings import RunOptions, Settings, Values, check_settings, whole_number
+
+if TYPE_CHECKING:
+    from homs._core import _Outcome
+
+_MOST_BLOCKS = 256
+# Fewer members would leave vector lanes idle.
+_SMALLEST_BLOCK_ON_LANES = 64
+
+
+class DaskClient(Protocol):
+    def get_executor(self, **options: Any) -> concurrent.futures.Executor: ...
+
+
+def _integrate(model: Model, settings: Settings, members: Members | None) -> "_Outcome":
+    return _core.integrate(model._core, settings, members, settings.codec.form)
+
+
+def _join(outcomes: list["_Outcome"], settings: Settings, ensemble: bool) -> Result:
+    decode, first = settings.codec.decode, outcomes[0]
+    for message in first["warnings"]:
+        warnings.warn(message, stacklevel=3)
+    if first["random_start"]:
+        message = f"no state was given, so the start is random, from seed {settings.seed}"
+        warnings.warn(message, stacklevel=3)
+
+    errors = [decode(outcome["max_energy_error"]).item() for outcome in outcomes]
+    histograms = itertools.zip_longest(*(each["iterations"] for each in outcomes), fillvalue=0)
+    summary = Summary(
+        steps=max(outcome["steps"] for outcome in outcomes),
+        seconds=sum(outcome["seconds"] for outcome in outcomes),
+        max_energy_error=max(errors, key=lambda e: Decimal(e) if isinstance(e, str) else e),
+        iterations=tuple(map(sum, histograms)),
+    )
+    blocks = [decode(outcome["cells"]) for outcome in outcomes]
+    cells = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+    columns = tuple(first["columns"])
+    result = Result(columns, cells.reshape(-1, len(columns) or 1), summary, ensemble)
+    for outcome in outcomes:
+        if outcome["failure"]:
+            error = NumericalError(outcome["failure"])
+            error.result = result
+            raise error
+    return result
+
+
+def run(model: Model, **options: Unpack[RunOptions]) -> Result:
+    """Integrates one trajectory. The keywords and their defaults are the options of `homsvm run`.
+
+    For example: run(model, order=8, tau=0.01, until=10, state={"q": 0.5, "p": 1.25})["energy"]
+    """
+    settings = check_settings(model, options, RunOptions.__optional_keys__)
+    return _join([_integrate(model, settings, None)], settings, ensemble=False)
+
+
+def _distribute(
+    model: Model, settings: Settings, members: Members, executor: Any, block_size: int | None
+) -> list["_Outcome"]:
+    # An empty block finds bad input before any worker is troubled.
+    _integrate(model, settings, members.cut(0, 0))
+    if block_size is None:
+        on_lanes = settings.digits is None and not model._looped
+        smallest = _SMALLEST_BLOCK_ON_LANES if on_lanes else 1
+        block_size = smallest * -(-members.size // (smallest * _MOST_BLOCKS))
+    elif (block_size := whole_number(block_size, "block_size")) == 0:
+        raise InputError("block_size must be at least 1")
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    # The executor decides how many blocks run at once.
+    settings = replace(settings, threads=settings.threads or 1)
+
+    futures: list[concurrent.futures.Future[_Outcome]] = []
+    try:
+        for first in range(0, members.size, block_size):
+            block = members.cut(first, min(first + block_size, members.size))
+            futures.append(executor.submit(_Task(model, settings, block)))
+        for future in concurrent.futures.as_completed(futures):
+            future.result()
+        return [future.result() for future in futures]
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+
+
+class _Task:
+    """Opaque, so that Dask does not search the arguments for its own objects."""
+
+    def __init__(self, model: Model, settings: Settings, block: Members) -> None:
+        self._work = functools.partial(_integrate, model, settings, block)
+
+    def __call__(self) -> "_Outcome":
+        return self._work()
+
+    def __repr__(self) -> str:
+        return "homs.ensemble"
+
+
+def ensemble(
+    model: Model,
+    *,
+    states: Mapping[Any, Values] | Sequence[Sequence[Real]] | ArrayLike | None = None,
+    grid: Mapping[Any, tuple[Real, Real, int]] | None = None,
+    energy: Real | None = None,
+    solve: Any = None,
+    executor: concurrent.futures.Executor | DaskClient | None = None,
+    block_size: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Integrates a member for each row of `states` and each point of `grid`.
+
+    `states` maps coordinates, momenta and parameters to columns, or has a whole state in each row.
+    `grid` maps them to (from, to, count). The momentum `solve` gives each member the `energy`.
+    With an `executor`, blocks of `block_size` members run on its workers, with the same bits.
+    The other keywords are those of `run`.
+    """
+    settings = check_settings(model, options, RunOptions.__optional_keys__)
+    members = check_members(settings.codec, model, states, grid or {}, energy, solve)
+    if executor is None:
+        return _join([_integrate(model, settings, members)], settings, ensemble=True)
+    outcomes = _distribute(model, settings, members, executor, block_size)
+    return _join(outcomes, settings, ensemble=True)

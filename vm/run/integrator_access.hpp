@@ -1,0 +1,16 @@
+// All that an Integrator has gained by stepping, for the Python package to pickle.
+#pragma once
+
+#include "homs/integrator.hpp"
+#include "vm/engine/engine.hpp"
+
+namespace homs {
+
+struct IntegratorAccess {
+  static vm::Orbit save(const Integrator& integrator);
+  /// For an integrator with the model, settings and start of the saved one.
+  static void restore(Integrator& integrator, std::uint64_t steps, std::span<const Number> state,
+                      std::vector<Number> carry);
+};
+
+}  // namespace homs
