@@ -2,6 +2,7 @@ find_package(Catch2 REQUIRED)
 
 add_library(test_support STATIC)
 homs_sources(test_support ${CMAKE_CURRENT_SOURCE_DIR}/support)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(test_support PUBLIC -O0)
 target_compile_definitions(test_support PUBLIC
   HOMS_SOURCE_DIR="${PROJECT_SOURCE_DIR}" HOMS_BINARY_DIR="${PROJECT_BINARY_DIR}")

@@ -1,3 +1,19 @@
+# How the project's targets are compiled.
+
+# Most of a file's time goes into its headers, so files are compiled in batches that share them.
+option(CMAKE_UNITY_BUILD "Compile several source files at once" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 20 CACHE STRING "The most files in one batch")
+
+if(HOMS_SANITIZE OR HOMS_FUZZERS)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
+    -fno-omit-frame-pointer -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+if(HOMS_FUZZERS)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
 # Gives a target the project's flags, and every source file below a folder.
 function(homs_sources target folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
