@@ -137,7 +137,7 @@ RunSettings toRunSettings(nb::handle settings) {
 
 Ensemble toEnsemble(nb::handle members, Precision precision) {
   Ensemble ensemble;
-  if (nb::len(members.attr("names")) > 0) {
+  if (nb::len(nb::object(members.attr("names"))) > 0) {
     ensemble.table = toMemberTable(members, precision);
   }
   for (const nb::handle grid : nb::object(members.attr("grids"))) {
