@@ -59,7 +59,7 @@ TEST_CASE("layout, key order and a byte-order mark do not matter") {
 TEST_CASE("other files are recognised") {
   checkRefused(" \n", "is empty");
   checkRefused("coordinates q\npotential q^2\n", "text of a model");
-  checkRefused(R"({"format": "homs-checkpoint", "version": 1})", "homsvm resume");
+  checkRefused("HOMS checkpoint 1\n", "homsvm resume");
   checkRefused("\xFF\xFE{", "UTF-16");
   checkRefused("t,q,p\n", "not an .hbc file");
   checkRefused("{}", "lacks the key 'format'");

@@ -76,11 +76,12 @@ def test_a_new_state_revives_a_failed_integrator(beam):
 def test_ctrl_c_ends_endless_work(call):
     # The thread that reports can run only if the work has released the GIL.
     script = f"""if True:
-        import homs, signal, sys, threading
+        import faulthandler, homs, signal, sys, threading
+        faulthandler.dump_traceback_later(60, exit=True)
         signal.signal(signal.SIGINT, signal.default_int_handler)
         model = homs.compile("coordinates q\\npotential q^4\\ninitial q = 1")
-        threading.Timer(0.2, print, ["working"], dict(flush=True)).start()
         try:
+            threading.Timer(0.2, print, ["working"], dict(flush=True)).start()
             {call}
         except KeyboardInterrupt:
             sys.exit(7)
@@ -89,6 +90,6 @@ def test_ctrl_c_ends_endless_work(call):
         try:
             assert child.stdout.readline() == b"working\n"
             child.send_signal(signal.SIGINT)
-            assert child.wait(timeout=60) == 7
+            assert child.wait() == 7
         finally:
             child.kill()

@@ -13,20 +13,13 @@
 namespace homs {
 namespace {
 
-bool startsLikeCheckpoint(std::string_view text) {
-  const std::string_view start = text.substr(0, 40);
-  return start.find("homs-checkpoint") != std::string_view::npos ||
-         start.find("HOMS checkpoint") != std::string_view::npos ||
-         start.find("\"checkpoint\"") != std::string_view::npos;
-}
-
 // Says what the user gave instead, where the first bytes tell.
 void requireJsonObject(std::string_view text, const std::string& origin) {
   const auto first = text.find_first_not_of(" \t\r\n");
   if (first == std::string_view::npos) {
     throw InputError(origin + " is empty");
   }
-  if (startsLikeCheckpoint(text)) {
+  if (text.starts_with("HOMS checkpoint ")) {
     throw InputError(origin + " is a checkpoint, not a model; go on from it with `homsvm resume`");
   }
   if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
