@@ -17,6 +17,7 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
+#include <type_traits>
 
 #include "vm/engine/machine/code.hpp"
 
@@ -31,24 +32,28 @@ class Interpreter {
   HWY_NOINLINE static void run(Arithmetic arithmetic, Element* memory, const Word* code,
                                Context& context) {
     Interpreter self(arithmetic, memory, code, context);
-    for (;;) {
-      const Word word = *self.code_++;
-      const Word count = word >> kCountShift;
-      switch (static_cast<std::uint8_t>(word)) {
-#define HOMS_CASE(enumerator, name, operands, operations, effect) \
-  case Action(Opcode::enumerator).number: self.instructions<Opcode::enumerator>(count); break;
-        HOMS_OPCODES(HOMS_CASE)
-#undef HOMS_CASE
-        case Action(Glue::Advance).number: self.advance(count); break;
-        case Action(Glue::KickDrift).number: self.kickDrift(count); break;
-        case Action(Glue::Commit).number: self.commit(count); break;
-        case Action(Glue::Begin).number: self.begin(count); break;
-        case Action(Glue::Iterate).number: self.iterate(count); break;
-        case Action(Glue::Measure).number: self.measure(count); break;
-        case Action(Glue::End).number: return;
-        default: __builtin_unreachable();
-      }
-    }
+    // Each handler ends in its own jump to the next, which saves half the cost of a dispatch.
+    // NOLINTBEGIN(bugprone-macro-parentheses): a label cannot stand in parentheses.
+#define HOMS_ADDRESS(enumerator, ...) &&on##enumerator,
+    static const std::array handlers = {HOMS_OPCODES(HOMS_ADDRESS) HOMS_ADDRESS(End)
+                                            HOMS_GLUE(HOMS_ADDRESS)};
+#undef HOMS_ADDRESS
+#define HOMS_NEXT goto* handlers[static_cast<std::uint8_t>(*self.code_)]
+    HOMS_NEXT;
+#define HOMS_HANDLER(enumerator, ...)                                   \
+  on##enumerator : self.instructions<Opcode::enumerator>(self.count()); \
+  HOMS_NEXT;
+    HOMS_OPCODES(HOMS_HANDLER)
+#undef HOMS_HANDLER
+#define HOMS_HANDLER(enumerator, ...)                  \
+  on##enumerator : self.run##enumerator(self.count()); \
+  HOMS_NEXT;
+    HOMS_GLUE(HOMS_HANDLER)
+#undef HOMS_HANDLER
+#undef HOMS_NEXT
+    // NOLINTEND(bugprone-macro-parentheses)
+  onEnd:
+    return;
   }
 
  private:
@@ -60,6 +65,10 @@ class Interpreter {
 
   HWY_INLINE Interpreter(Arithmetic arithmetic, Element* memory, const Word* code, Context& context)
       : a_(arithmetic), memory_(memory), code_(code), context_(context) {}
+
+  HWY_INLINE Word count() {
+    return *code_++ >> kCountShift;
+  }
 
   template <std::size_t kCount>
   HWY_INLINE std::array<Element*, kCount> operands() {
@@ -128,7 +137,7 @@ class Interpreter {
 
   /// A kick or a drift of a splitting. The stage value feeds the next kernel; the increment holds
   /// the same terms at a finer resolution, and is what the step keeps.
-  HWY_INLINE void advance(Word count) {
+  HWY_INLINE void runAdvance(Word count) {
     const auto [stage, increment, rate, weight] = operands<4>();
     for (std::size_t first = 0; count != 0; --count, first += a_.width()) {
       for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
@@ -141,6 +150,17 @@ class Interpreter {
   }
 
   /// A kick and the drift after it, where the velocity is the momentum.
+  HWY_INLINE void runKickDrift(Word count) {
+    // In the smallest models, setting up the loop would cost as much as the work.
+    if (std::is_same_v<Value, double> && count == 2) {
+      kickDrift(2);
+    } else if (std::is_same_v<Value, double> && count == 1) {
+      kickDrift(1);
+    } else {
+      kickDrift(count);
+    }
+  }
+
   HWY_INLINE void kickDrift(Word count) {
     const auto [q, p, dq, dp, force, kick, drift] = operands<7>();
     std::size_t lane = 0;
@@ -168,7 +188,7 @@ class Interpreter {
   }
 
   /// Adds an increment to the state and leaves in it what was rounded away.
-  HWY_INLINE void commit(Word count) {
+  HWY_INLINE void runCommit(Word count) {
     const auto [stage, state, increment] = operands<3>();
     LaneMask failed = 0;
     for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
@@ -187,7 +207,7 @@ class Interpreter {
   }
 
   /// The opening kick, and the start of the iteration P = kicked - push(P).
-  HWY_INLINE void begin(Word count) {
+  HWY_INLINE void runBegin(Word count) {
     const auto [iterate, kicked, last, change, increment, state, kick] = operands<7>();
     LaneMask failed = 0;
     for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
@@ -208,7 +228,7 @@ class Interpreter {
 
   /// Takes the next iterate on the active lanes, and tests each component against its own size.
   /// The remaining error is estimated as the change times its ratio to the change before.
-  HWY_INLINE void iterate(Word count) {
+  HWY_INLINE void runIterate(Word count) {
     const auto [iterate, last, change, push, kicked, increment] = operands<6>();
     const auto worstRatio = Logs::fill(context_.tolerance.error - context_.tolerance.change);
     const auto tolerance = Logs::fill(context_.tolerance.error);
@@ -241,7 +261,7 @@ class Interpreter {
   }
 
   /// Fills the gauges, for an iteration that is slow to settle.
-  HWY_INLINE void measure(Word count) {
+  HWY_INLINE void runMeasure(Word count) {
     const auto [change, x, y, z] = operands<4>();
     for (std::size_t lane = 0; lane < a_.width(); ++lane) {
       Gauge& gauge = context_.gauges[context_.lanesAreOrbits ? lane : 0];
