@@ -1,0 +1,177 @@
+#include "compiler/calculus/horner.hpp"
+
+#include <algorithm>
+#include <array>
+#include <exception>
+#include <unordered_map>
+
+#include "compiler/graph/traversal.hpp"
+
+namespace homs::compiler {
+namespace {
+
+constexpr std::size_t kMostVariables = 16;
+constexpr int kHighestDegree = 127;
+
+struct Monomial {
+  std::array<std::uint8_t, kMostVariables> exponents{};
+  Term coefficient = kOne;
+};
+
+/// Sorted by exponents.
+using Polynomial = std::vector<Monomial>;
+
+class TooLargeToExpand : public std::exception {};
+
+class Expander {
+ public:
+  Expander(Graph& graph, std::size_t budget) : graph_(graph), budget_(budget) {}
+
+  Blocks run(std::span<const Term> expressions, Dependence inputs, std::span<const NodeId> opaque) {
+    std::vector<NodeId> nodes = reachable(graph_, expressions, Follow::Value, [&](NodeId id) {
+      if (!graph_.dependsOn(termOf(id), inputs)) {
+        return false;
+      }
+      const bool opens = isPolynomial(graph_[id]) && !std::ranges::binary_search(opaque, id);
+      if (!opens) {
+        variables_.push_back(id);
+      }
+      return opens;
+    });
+    if (variables_.size() > kMostVariables) {
+      throw TooLargeToExpand();
+    }
+    std::ranges::stable_sort(variables_, std::greater<>(),
+                             [this](NodeId id) { return graph_[id].dependence; });
+    for (std::size_t i = 0; i < variables_.size(); ++i) {
+      expanded_[variables_[i]].emplace_back().exponents[i] = 1;
+    }
+    for (const NodeId id : nodes) {
+      expanded_[id] = expand(graph_[id]);
+    }
+    Blocks nested;
+    for (const Term expression : expressions) {
+      nested.push_back(expression.isZero() ? expression : nest(polynomialOf(expression), 0));
+    }
+    return nested;
+  }
+
+ private:
+  bool isPolynomial(const Node& node) {
+    if (node.kind != NodeKind::Power) {
+      return node.kind == NodeKind::Sum || node.kind == NodeKind::Product;
+    }
+    const auto exponent = graph_.numbers().toInteger(node.number());
+    return exponent && *exponent > 0 && *exponent <= kHighestDegree;
+  }
+
+  void spend(std::size_t products) {
+    if (products > budget_) {
+      throw TooLargeToExpand();
+    }
+    budget_ -= products;
+  }
+
+  Polynomial polynomialOf(Term term) {
+    const auto known = expanded_.find(term.node);
+    if (known == expanded_.end()) {
+      return {{.coefficient = term}};
+    }
+    spend(known->second.size());
+    Polynomial scaled = known->second;
+    for (Monomial& monomial : scaled) {
+      monomial.coefficient = graph_.scale(term.coefficient, monomial.coefficient);
+    }
+    return scaled;
+  }
+
+  Polynomial collect(Polynomial terms) {
+    std::ranges::stable_sort(terms, {}, &Monomial::exponents);
+    Polynomial collected;
+    for (auto next = terms.begin(); next != terms.end();) {
+      Monomial like = *next;
+      std::vector<Term> coefficients;
+      for (; next != terms.end() && next->exponents == like.exponents; ++next) {
+        coefficients.push_back(next->coefficient);
+      }
+      like.coefficient = graph_.sum(std::move(coefficients));
+      if (!like.coefficient.isZero()) {
+        collected.push_back(like);
+      }
+    }
+    return collected;
+  }
+
+  Polynomial multiply(const Polynomial& a, const Polynomial& b) {
+    spend(a.size() * b.size());
+    Polynomial terms;
+    for (const Monomial& left : a) {
+      for (Monomial product : b) {
+        for (std::size_t i = 0; i < variables_.size(); ++i) {
+          if ((product.exponents[i] += left.exponents[i]) > kHighestDegree) {
+            throw TooLargeToExpand();
+          }
+        }
+        product.coefficient = graph_.multiply(left.coefficient, product.coefficient);
+        terms.push_back(product);
+      }
+    }
+    return collect(std::move(terms));
+  }
+
+  Polynomial expand(const Node& node) {
+    Polynomial result = polynomialOf(node.operands[0]);
+    if (node.kind == NodeKind::Product) {
+      return multiply(result, polynomialOf(node.operands[1]));
+    }
+    if (node.kind == NodeKind::Power) {
+      const Polynomial base = result;
+      for (auto left = graph_.numbers().toInteger(node.number()).value(); left > 1; --left) {
+        result = multiply(result, base);
+      }
+      return result;
+    }
+    for (const Term operand : node.operands.subspan(1)) {
+      const Polynomial part = polynomialOf(operand);
+      result.insert(result.end(), part.begin(), part.end());
+    }
+    return collect(std::move(result));
+  }
+
+  /// The monomials agree in the exponents before number `variable`.
+  Term nest(std::span<const Monomial> terms, std::size_t variable) {
+    if (terms.empty() || variable == variables_.size()) {
+      return terms.empty() ? Term{} : terms.front().coefficient;
+    }
+    const auto degreeOf = [variable](const Monomial& term) { return term.exponents[variable]; };
+    Term total;
+    while (!terms.empty()) {
+      const int degree = degreeOf(terms.back());
+      const auto lower = static_cast<std::size_t>(
+          std::ranges::lower_bound(terms, degree, {}, degreeOf) - terms.begin());
+      total = graph_.add(total, nest(terms.subspan(lower), variable + 1));
+      terms = terms.first(lower);
+      const int gap = degree - (terms.empty() ? 0 : degreeOf(terms.back()));
+      total = graph_.multiply(total, graph_.power(termOf(variables_[variable]), gap));
+    }
+    return total;
+  }
+
+  Graph& graph_;
+  std::size_t budget_;
+  std::vector<NodeId> variables_;
+  std::unordered_map<NodeId, Polynomial> expanded_;
+};
+
+}  // namespace
+
+std::optional<Blocks> hornerForm(Graph& graph, std::span<const Term> expressions, Dependence inputs,
+                                 std::span<const NodeId> opaque, std::size_t budget) {
+  try {
+    return Expander(graph, budget).run(expressions, inputs, opaque);
+  } catch (const TooLargeToExpand&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace homs::compiler

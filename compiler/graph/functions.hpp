@@ -1,0 +1,75 @@
+// The functions of the graph. Each is one row of the table in functions.cpp, which holds its name,
+// its opcode and its derivative.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "compiler/graph/graph.hpp"
+#include "homs/bytecode/opcodes.hpp"
+
+namespace homs::compiler {
+
+enum class Function : std::uint8_t {
+  Exp,
+  Log,
+  Sin,
+  Cos,
+  Tan,
+  Asin,
+  Acos,
+  Atan,
+  Atan2,
+  Sinh,
+  Cosh,
+  Tanh,
+  Asinh,
+  Acosh,
+  Atanh,
+  Erf,
+  Abs,
+  Min,
+  Max,
+  // The compiler introduces the rest itself.
+  Pow,
+  Sign,
+  Select,
+  CosRoot,
+  Boys,
+  Sech,
+  LogCosh,
+  Logistic,
+  Softplus,
+};
+
+/// A call, as a rule for its derivative sees it.
+struct CallSite {
+  Graph& graph;
+  std::span<const Term> arguments;
+  Term value;
+  std::size_t varied = 0;  ///< The argument to differentiate by.
+};
+
+struct FunctionInfo {
+  Function function;
+  std::string_view name;  ///< In the model language; empty if models cannot call it.
+  std::size_t arguments;
+  std::optional<bytecode::Opcode> opcode;
+  Term (*partial)(const CallSite&);
+  /// For deciding conditions at compile time; null for functions that no condition can hold.
+  double (*approximate)(double, double) = nullptr;
+  /// For a function with no opcode, a form that does not overflow.
+  Term (*expand)(Graph&, Term) = nullptr;
+};
+
+std::span<const FunctionInfo> functionTable();
+const FunctionInfo& functionInfo(Function function);
+
+/// The value of a call, where it has a simpler exact form.
+std::optional<Term> simplifyCall(Graph& graph, Function function, std::span<const Term> arguments);
+
+/// The derivative of a Power, Call or Vertex by one of its arguments.
+Term partialDerivative(Graph& graph, NodeId id, std::size_t argument);
+
+}  // namespace homs::compiler
