@@ -1,0 +1,239 @@
+// The Evaluator's sums, lists and conditions: where terms are either written out or kept as a loop.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "compiler/evaluate/arrays.hpp"
+#include "compiler/evaluate/evaluator.hpp"
+#include "compiler/evaluate/operators.hpp"
+
+namespace homs::compiler {
+
+using syntax::Expression;
+using syntax::Kind;
+
+IndexId Evaluator::condition(const Expression& expression, const Locals& locals) {
+  const std::vector<Expression>& operands = expression.operands;
+  return at(*locals->source, expression.offset, [&] {
+    const Deeper deeper(depth_);
+    switch (expression.kind) {
+      case Kind::If: return condition(operands.front(), locals);
+      case Kind::Not: return negateCondition(context_, condition(operands.front(), locals));
+      case Kind::And: return shortCircuit(IndexOp::And, operands, locals);
+      case Kind::Or: return shortCircuit(IndexOp::Or, operands, locals);
+      case Kind::Comparison: break;
+      default:
+        return compareValues(context_, syntax::Joiner::NotEqual, scalar(expression, locals), {});
+    }
+    const std::vector<Value> sides = values(operands, locals);
+    IndexId all = compareValues(context_, operands[1].joiner, sides[0], sides[1]);
+    for (std::size_t i = 2; i < sides.size(); ++i) {
+      const IndexId next = compareValues(context_, operands[i].joiner, sides[i - 1], sides[i]);
+      all = graph_.indices().apply(IndexOp::And, all, next);
+    }
+    return context_.requireIndex(context_.valueOf(all), "a condition");
+  });
+}
+
+IndexId Evaluator::shortCircuit(IndexOp op, Clauses conditions, const Locals& locals) {
+  IndexSpace& space = graph_.indices();
+  IndexId joined = space.constant(op == IndexOp::And ? 1 : 0);
+  for (const Expression& next : conditions) {
+    const auto open =
+        context_.where(op == IndexOp::And ? joined : negateCondition(context_, joined));
+    if (!open) {
+      break;
+    }
+    const LoopContext::Entered entered(context_, *open);
+    const IndexId holds = condition(next, locals);
+    joined = space.constantValue(joined) ? holds : space.apply(op, joined, holds);
+    joined = context_.requireIndex(context_.valueOf(joined), "a condition");
+  }
+  return joined;
+}
+
+Evaluator::Iteration Evaluator::iteration(const Expression& iterable, const Locals& locals) {
+  IndexSpace& space = graph_.indices();
+  Iteration range{space.constant(0), space.constant(0), space.constant(1), {}};
+  if (iterable.kind != Kind::Call || iterable.text != "range") {
+    range.items = value(iterable, locals);
+    if (!range.items.array) {
+      locals->source->fail(iterable.offset, "expected range(...) or an array here");
+    }
+    range.stop = space.constant(static_cast<std::int64_t>(range.items.array->shape.front()));
+    return range;
+  }
+  std::vector<IndexId> bounds;
+  for (const Expression& bound : iterable.operands) {
+    bounds.push_back(at(*locals->source, bound.offset, [&] {
+      return context_.requireIndex(scalar(bound, locals), "an argument of 'range'");
+    }));
+  }
+  range.start = bounds.size() > 1 ? bounds[0] : range.start;
+  range.stop = bounds[bounds.size() > 1 ? 1 : 0];
+  range.step = bounds.size() > 2 ? bounds[2] : range.step;
+  return range;
+}
+
+std::optional<std::int64_t> Evaluator::fixedLength(const Iteration& range) {
+  const IndexSpace& space = graph_.indices();
+  const auto start = space.constantValue(range.start);
+  const auto stop = space.constantValue(range.stop);
+  const auto step = space.constantValue(range.step);
+  return start && stop && step ? std::optional(bytecode::rangeLength(*start, *stop, *step))
+                               : std::nullopt;
+}
+
+Value Evaluator::item(const Iteration& range, const Value& counter) {
+  return range.items.array ? subscript(range.items, {counter}) : counter;
+}
+
+Value Evaluator::itemAt(const Iteration& range, const Value& position) {
+  const Value offset =
+      multiplyValues(context_, syntax::Joiner::Times, position, context_.valueOf(range.step));
+  return item(range, sumOfValues(context_, {context_.valueOf(range.start), offset}));
+}
+
+// Visits once for each term that is written out; a loop is one visit, with its domain current.
+void Evaluator::generate(Clauses clauses, const Locals& locals, bool mayLoop, const Visit& visit) {
+  if (clauses.empty()) {
+    visit(locals);
+    return;
+  }
+  const Deeper deeper(depth_);
+  const Expression& loop = clauses.front();
+  const auto next =
+      std::ranges::find(clauses.begin() + 1, clauses.end(), Kind::For, &Expression::kind);
+  const Clauses filters(clauses.begin() + 1, next);
+  const Iteration range = iteration(loop.operands.front(), locals);
+  const auto length = fixedLength(range);
+  const auto enter = [&](std::optional<DomainId> domain, const Locals& inner) {
+    if (!domain) {
+      return;
+    }
+    if (!mayLoop && *domain != context_.domain()) {
+      throw NotLoopable("the length of a list depends on a loop variable");
+    }
+    const LoopContext::Entered entered(context_, *domain);
+    generate(Clauses(next, clauses.end()), inner, mayLoop, visit);
+  };
+
+  if (length && !(mayLoop && context_.loops(*length))) {
+    context_.countUnrolled(*length);
+    for (std::int64_t position = 0; position < *length; ++position) {
+      const Locals inner = bind(locals, loop.text, itemAt(range, graph_.integer(position)));
+      const LoopContext::Named named(context_, loop.text, inner->value);
+      enter(context_.where(shortCircuit(IndexOp::And, filters, inner)), inner);
+    }
+    return;
+  }
+  IndexSpace& space = graph_.indices();
+  const auto unfiltered = context_.nest(range.start, range.stop, range.step, space.constant(1));
+  if (!unfiltered) {
+    return;
+  }
+  const Value counter = Value::ofIndex(space.variable(space.depth(*unfiltered)));
+  const auto localsOn = [&](DomainId domain) {
+    const LoopContext::Entered entered(context_, domain);
+    return bind(locals, loop.text, item(range, counter));
+  };
+  const std::string label = range.items.array ? "the position of " + loop.text : loop.text;
+  const LoopContext::Named named(context_, label, counter);
+  const IndexId filter = [&] {
+    const LoopContext::Entered entered(context_, *unfiltered);
+    return shortCircuit(IndexOp::And, filters, localsOn(*unfiltered));
+  }();
+  if (const auto domain = context_.nest(range.start, range.stop, range.step, filter)) {
+    enter(domain, localsOn(*domain));
+  }
+}
+
+Value Evaluator::sum(const Expression& argument, const Locals& locals) {
+  if (argument.kind != Kind::Comprehension) {
+    // sum(a) is sum(x for x in a).
+    const Expression name{.kind = Kind::Name, .offset = argument.offset, .text = "x"};
+    const Expression loop{Kind::For, {}, argument.offset, name.text, {name}};
+    return sum({Kind::Comprehension, {}, argument.offset, {}, {name, loop}},
+               bind(locals, name.text, value(argument, locals)));
+  }
+  const Clauses parts = argument.operands;
+  const DomainId outer = context_.domain();
+  std::vector<Value> written;
+  std::map<DomainId, std::vector<Term>> looped;
+  generate(parts.subspan(1), locals, true, [&](const Locals& inner) {
+    const Value term = scalar(parts.front(), inner);
+    context_.countTerm(term.term);
+    if (context_.domain() == outer) {
+      written.push_back(term);
+    } else {
+      looped[context_.domain()].push_back(context_.real(term));
+    }
+  });
+  for (auto& [domain, terms] : looped) {
+    const MapId outwards = graph_.indices().mapToAncestor(domain, outer);
+    written.emplace_back(graph_.scatter(outwards, graph_.sum(std::move(terms))));
+  }
+  return sumOfValues(context_, written);
+}
+
+Value Evaluator::lazyList(std::int64_t length,
+                          const std::function<Value(const Value&)>& itemAtPosition) {
+  if (!context_.loops(length)) {
+    context_.countUnrolled(length);
+    std::vector<Value> items;
+    for (std::int64_t position = 0; position < length; ++position) {
+      items.push_back(itemAtPosition(graph_.integer(position)));
+    }
+    return listOf(context_, std::move(items));
+  }
+  const Shape inner = shapeOf(itemAtPosition(Term{}));
+  Shape shape = inner;
+  shape.insert(shape.begin(), length);
+  countElements(shape);
+  auto known = std::make_shared<std::map<std::pair<DomainId, Value>, Value>>();
+  auto element = [this, itemAtPosition, inner, known](std::span<const Value> indices) {
+    const auto key = std::pair(context_.domain(), indices.front());
+    if (!known->contains(key)) {
+      known->emplace(key, itemAtPosition(indices.front()));
+    }
+    const Value& row = known->at(key);
+    if (shapeOf(row) != inner) {
+      throw NotLoopable("the items of a list differ in shape");
+    }
+    return subscript(row, {indices.begin() + 1, indices.end()});
+  };
+  return std::make_shared<const Array>(Array{shape, std::move(element), true});
+}
+
+Value Evaluator::rangeAsList(const Expression& call, const Locals& locals) {
+  const Iteration range = iteration(call, locals);
+  const auto length = fixedLength(range);
+  if (!length) {
+    throw NotLoopable("the length of a list depends on a loop variable");
+  }
+  return lazyList(*length,
+                  [this, range](const Value& position) { return itemAt(range, position); });
+}
+
+Value Evaluator::comprehension(const Expression& expression, const Locals& locals) {
+  const Expression& body = expression.operands.front();
+  const Clauses clauses = Clauses(expression.operands).subspan(1);
+  const Expression& loop = clauses.front();
+  if (clauses.size() == 1) {
+    const Iteration range = iteration(loop.operands.front(), locals);
+    if (const auto length = fixedLength(range)) {
+      return lazyList(*length, [this, &body, &loop, range, locals](const Value& position) {
+        const Locals inner = bind(locals, loop.text, itemAt(range, position));
+        const LoopContext::Named named(context_, loop.text, inner->value);
+        return value(body, inner);
+      });
+    }
+  }
+  std::vector<Value> items;
+  generate(clauses, locals, false,
+           [&](const Locals& inner) { items.push_back(value(body, inner)); });
+  return listOf(context_, std::move(items));
+}
+
+}  // namespace homs::compiler

@@ -1,0 +1,38 @@
+// Collects the `initial` statements of a model into one value for each block of the state.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "compiler/evaluate/loop_context.hpp"
+#include "compiler/model/system.hpp"
+
+namespace homs::compiler {
+
+class InitialValues {
+ public:
+  InitialValues(LoopContext& context, const System& system) : context_(context), system_(system) {}
+
+  /// Sets a variable, or the row or element that the indices pick.
+  void assign(const std::string& name, const std::vector<Value>& indices, const Value& value);
+
+  /// The coordinates and then the momenta, with 0 for what was left out; nothing if all was.
+  std::optional<Quantities> collect() const;
+
+ private:
+  struct Assigned {
+    Blocks inputs;
+    Blocks values;
+  };
+
+  std::pair<bytecode::Variable, Blocks> findVariable(const std::string& name) const;
+  Blocks withoutState(const Blocks& values);
+  void assignElement(const bytecode::Variable& variable, std::span<const Value> indices,
+                     Term value);
+
+  LoopContext& context_;
+  const System& system_;
+  std::map<std::string, Assigned> assigned_;
+};
+
+}  // namespace homs::compiler
