@@ -1,0 +1,136 @@
+#include "compiler/emit/program_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "compiler/calculus/smoothing.hpp"
+#include "compiler/emit/assembler.hpp"
+#include "compiler/method/kernels.hpp"
+
+namespace homs::compiler {
+namespace {
+
+constexpr std::size_t kUsualPushIterations = 4;
+
+std::vector<DomainId> domainsOf(const Quantities& quantities) {
+  std::vector<DomainId> domains;
+  for (const bytecode::Variable& variable : quantities.variables) {
+    domains.insert(domains.end(), variable.blocks(), variable.domain);
+  }
+  return domains;
+}
+
+class ProgramBuilder {
+ public:
+  ProgramBuilder(Graph& graph, const System& system, const StageDone& stageDone)
+      : graph_(graph),
+        system_(system),
+        stageDone_(stageDone),
+        tables_(graph, program_),
+        withoutState_{system.tau, system.time, system.parameters.blocks},
+        withState_{system.tau, system.time, system.parameters.blocks, system.coordinates.blocks,
+                   system.momenta.blocks} {}
+
+  bytecode::Program run(int maxOrder, bool allTk) {
+    program_.name = system_.name;
+    program_.coordinates = tables_.variables(system_.coordinates.variables);
+    program_.momenta = tables_.variables(system_.momenta.variables);
+    program_.parameters = tables_.variables(system_.parameters.variables);
+    program_.timeDependent = graph_.dependsOn(system_.potential, kOnTime);
+
+    MethodKernels method(graph_, system_, maxOrder, allTk);
+    stageDone_("series", fmt::format("{} nodes", graph_.size()));
+    program_.split = cheapestUnit("splittings", {method.split()});
+    for (int order = 2; order <= maxOrder; order += 2) {
+      program_.kickMoveKick.push_back(
+          cheapestUnit(fmt::format("order {}", order), method.kickMoveKick(order)));
+    }
+
+    for (const auto& byDefault : system_.defaults) {
+      program_.defaults.push_back(statelessEvaluation(byDefault));
+    }
+    program_.initial = statelessEvaluation(system_.initial);
+    if (!system_.massPivots.blocks.empty()) {
+      program_.massPivots = statelessEvaluation(system_.massPivots);
+    }
+    program_.observe = evaluation(
+        {system_.observed.variables, smoothen(graph_, system_.observed.blocks)}, withState_);
+    program_.terms = evaluation(method.terms(), withState_);
+    stageDone_("evaluations", fmt::format("{} nodes", graph_.size()));
+    return std::move(program_);
+  }
+
+ private:
+  bytecode::Unit cheapestUnit(const std::string& stage, const std::vector<Kernels>& forms) {
+    const std::vector<DomainId> domains = domainsOf(system_.coordinates);
+    const Kernels* chosen = nullptr;
+    Tape best;
+    std::size_t lowestCost = std::numeric_limits<std::size_t>::max();
+    std::string size;
+    for (const Kernels& form : forms) {
+      Tape tape = lower(graph_, form, domains);
+      const std::vector<std::size_t> counts = tape.countArithmetic();
+      std::size_t cost = 0;
+      std::string text = fmt::format("operations: setup {}", counts[0]);
+      for (std::size_t k = 0; k < form.size(); ++k) {
+        cost += counts[k + 1] * (form[k].name == "push" ? kUsualPushIterations : 1);
+        text += fmt::format(", {} {}", form[k].name, counts[k + 1]);
+      }
+      if (cost < lowestCost) {
+        lowestCost = cost;
+        chosen = &form;
+        best = std::move(tape);
+        size = std::move(text);
+      }
+    }
+    bytecode::Unit unit = assemble(graph_, tables_, withState_, std::move(best), *chosen);
+    stageDone_(stage, size);
+    return unit;
+  }
+
+  bytecode::Evaluation evaluation(const Quantities& results, const UnitInputs& inputs) {
+    const Kernels kernels = resolve(graph_, {{"values", results.blocks}});
+    return {tables_.variables(results.variables),
+            assemble(graph_, tables_, inputs, lower(graph_, kernels, domainsOf(results)), kernels)};
+  }
+
+  std::optional<bytecode::Evaluation> statelessEvaluation(
+      const std::optional<Quantities>& results) {
+    return results ? std::optional(evaluation(*results, withoutState_)) : std::nullopt;
+  }
+
+  Graph& graph_;
+  const System& system_;
+  const StageDone& stageDone_;
+  bytecode::Program program_;
+  SharedTables tables_;
+  UnitInputs withoutState_;
+  UnitInputs withState_;
+};
+
+}  // namespace
+
+bytecode::Program buildProgram(Graph& graph, const System& system, int maxOrder, bool allTk,
+                               const StageDone& stageDone) {
+  return ProgramBuilder(graph, system, stageDone).run(maxOrder, allTk);
+}
+
+bytecode::Formula buildFormula(Graph& graph, Term constant) {
+  bytecode::Program unused;
+  SharedTables tables(graph, unused);
+  const Kernels kernels{{"values", {constant}}};
+  const UnitInputs inputs{graph.input(kOnSettings), graph.input(kOnTime)};
+  const bytecode::Unit unit =
+      assemble(graph, tables, inputs, lower(graph, kernels, std::array{kScalarDomain}), kernels);
+  bytecode::Formula formula{
+      unit.registers, unit.constants, {}, unit.kernels.back().outputs.front()};
+  for (const bytecode::Kernel& kernel : unit.kernels) {
+    for (const bytecode::Pass& pass : kernel.passes) {
+      formula.code.insert(formula.code.end(), pass.code.begin(), pass.code.end());
+    }
+  }
+  return formula;
+}
+
+}  // namespace homs::compiler

@@ -1,0 +1,132 @@
+#include "compiler/lower/tape_builder.hpp"
+
+#include <algorithm>
+
+namespace homs::compiler {
+
+std::size_t TapeBuilder::Hash::operator()(const Operation& operation) const {
+  std::uint64_t hash = operation.payload * 256 + static_cast<std::uint64_t>(operation.opcode);
+  for (const ValueId operand : operation.operands()) {
+    hash = (hash ^ (hash >> 31)) * 0x9E3779B97F4A7C15 + operand;
+  }
+  return hash;
+}
+
+ValueId TapeBuilder::intern(const Operation& operation) {
+  const auto [entry, isNew] = ids_.try_emplace(operation, tape_.operations.size());
+  if (isNew) {
+    tape_.operations.push_back(operation);
+    expectedUses_.push_back(0);
+  }
+  return entry->second;
+}
+
+ValueId TapeBuilder::constant(Coefficient value) {
+  return intern({.origin = Origin::Constant, .payload = static_cast<std::uint32_t>(value)});
+}
+
+Operation TapeBuilder::placeFor(std::span<const ValueId> operands) const {
+  Operation place;
+  for (const ValueId operand : operands) {
+    place.kernel = std::max(place.kernel, tape_[operand].kernel);
+    place.domain = std::max(place.domain, tape_[operand].domain);
+  }
+  return place;
+}
+
+ValueId TapeBuilder::compute(Opcode opcode, std::span<const ValueId> operands) {
+  Operation operation = placeFor(operands);
+  operation.opcode = opcode;
+  std::ranges::copy(operands, operation.slots.begin());
+  const bool commutes = opcode == Opcode::Add || opcode == Opcode::Mul || opcode == Opcode::Fma ||
+                        opcode == Opcode::Fms || opcode == Opcode::Fnma;
+  if (commutes && operation.slots[0] > operation.slots[1]) {
+    std::swap(operation.slots[0], operation.slots[1]);
+  }
+  return intern(operation);
+}
+
+std::optional<std::size_t> TapeBuilder::cheapOperand(const Operation& operation) const {
+  const std::size_t candidates = operation.is(Opcode::Mul) ? 2 : operation.is(Opcode::Div) ? 1 : 0;
+  for (std::size_t i = 0; i < candidates; ++i) {
+    if (isCheap(tape_[operation.slots[i]], operation)) {
+      return i;
+    }
+  }
+  return std::nullopt;
+}
+
+bool TapeBuilder::hasExact(Scaled scaled) const {
+  return scaled.factor == Coefficient::One || multiples_.contains({scaled.value, scaled.factor});
+}
+
+ValueId TapeBuilder::exact(Scaled scaled) {
+  if (scaled.factor == Coefficient::One) {
+    return scaled.value;
+  }
+  if (hasExact(scaled)) {
+    return multiples_.at({scaled.value, scaled.factor});
+  }
+  Operation operation = tape_[scaled.value];
+  const auto cheap = cheapOperand(operation);
+  ValueId result = 0;
+  if (operation.origin == Origin::Constant &&
+      numbers_.bits(static_cast<Coefficient>(operation.payload)) < limits::kConstantDigits) {
+    result =
+        constant(numbers_.multiply(scaled.factor, static_cast<Coefficient>(operation.payload)));
+  } else if (cheap) {
+    operation.slots[*cheap] = exact({scaled.factor, operation.slots[*cheap]});
+    result = compute(operation.opcode, operation.operands());
+  } else if (scaled.factor != Coefficient::MinusOne) {
+    result = compute(Opcode::Mul, {constant(scaled.factor), scaled.value});
+  } else if (operation.is(Opcode::Sub)) {
+    result = compute(Opcode::Sub, {operation.slots[1], operation.slots[0]});
+  } else if (operation.is(Opcode::Fms) || operation.is(Opcode::Fnma)) {
+    result = compute(operation.is(Opcode::Fms) ? Opcode::Fnma : Opcode::Fms, operation.operands());
+  } else {
+    result = compute(Opcode::Neg, {scaled.value});
+  }
+  return multiples_[{scaled.value, scaled.factor}] = result;
+}
+
+ValueId TapeBuilder::multiply(ValueId a, ValueId b) {
+  const Operation place = placeFor(std::array{a, b});
+  for (const auto& [inner, other] : {std::pair(a, b), std::pair(b, a)}) {
+    const Operation operation = tape_[inner];
+    if (expectedUses(inner) > 1 || isOutside(operation, place)) {
+      continue;
+    }
+    if (operation.is(Opcode::Div) && operation.slots[0] == constant(Coefficient::One)) {
+      return compute(Opcode::Div, {other, operation.slots[1]});
+    }
+    // (k x) l = (k l) x and (k x) y = k (x y) keep the cheap factors together.
+    if (const auto cheap = cheapOperand(operation); cheap && operation.is(Opcode::Mul)) {
+      const ValueId k = operation.slots[*cheap];
+      const ValueId x = operation.slots[1 - *cheap];
+      return isCheap(tape_[other], place)
+                 ? compute(Opcode::Mul, {multiply(k, other), x})
+                 : compute(Opcode::Mul, {compute(Opcode::Mul, {x, other}), k});
+    }
+  }
+  return compute(Opcode::Mul, {a, b});
+}
+
+ValueId TapeBuilder::power(ValueId base, std::int64_t exponent) {
+  const auto isKnown = [&](std::int64_t part) {
+    return part == 1 || powers_.contains({base, part});
+  };
+  if (isKnown(exponent)) {
+    return exponent == 1 ? base : powers_.at({base, exponent});
+  }
+  std::int64_t part = exponent / 2;
+  while (part > 0 && !(isKnown(part) && isKnown(exponent - part))) {
+    --part;
+  }
+  if (part == 0) {
+    part = exponent % 2 == 0 ? exponent / 2 : 1;
+  }
+  const ValueId larger = power(base, exponent - part);
+  return powers_[{base, exponent}] = compute(Opcode::Mul, {power(base, part), larger});
+}
+
+}  // namespace homs::compiler

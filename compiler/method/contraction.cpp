@@ -1,0 +1,113 @@
+#include "compiler/method/contraction.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "compiler/calculus/gradient.hpp"
+#include "compiler/graph/traversal.hpp"
+
+namespace homs::compiler {
+namespace {
+
+/// Time is one more coordinate, which moves along a leg and along no edge.
+Blocks withTime(Blocks blocks, Term time) {
+  blocks.push_back(time);
+  return blocks;
+}
+
+}  // namespace
+
+Contraction::Contraction(Graph& graph, const System& system, Term potential, Trees& trees)
+    : graph_(graph),
+      system_(system),
+      potential_(potential),
+      trees_(trees),
+      differentiator_(graph, withTime(system.coordinates.blocks, system.time)) {
+  covectors_[trees.tree({})] = gradient(graph, potential, system.coordinates.blocks);
+  vectors_[kLeg] = system.velocity;
+  directions_[kLeg] = differentiator_.addDirection(withTime(system.velocity, kOne));
+}
+
+std::vector<DirectionId> Contraction::directionsOf(TreeId tree) {
+  std::vector<DirectionId> directions;
+  for (const TreeId branch : trees_.branches(tree)) {
+    if (!directions_.contains(branch)) {
+      const DirectionId direction = differentiator_.addDirection(withTime(vector(branch), {}));
+      directions_[branch] = direction;
+    }
+    directions.push_back(directions_.at(branch));
+  }
+  return directions;
+}
+
+const Blocks& Contraction::covector(TreeId tree) {
+  if (!covectors_.contains(tree)) {
+    const std::vector<DirectionId> directions = directionsOf(tree);
+    Blocks components;
+    for (const Term component : slope()) {
+      components.push_back(differentiator_.derivative(component, directions));
+    }
+    covectors_[tree] = std::move(components);
+  }
+  return covectors_.at(tree);
+}
+
+const Blocks& Contraction::vector(TreeId tree) {
+  if (!vectors_.contains(tree)) {
+    vectors_[tree] = substitute(graph_, system_.velocity, system_.momenta.blocks, covector(tree));
+  }
+  return vectors_.at(tree);
+}
+
+// Halves of about equal weight come from a small set, so few vectors serve all trees.
+Contraction::Cut Contraction::middleEdge(TreeId scalar) {
+  const auto cost = [this](TreeId half) {
+    return std::tuple(trees_.weight(half), trees_.legs(half), half);
+  };
+  std::optional<Cut> best;
+  for (const TreeId rooted : trees_.rootings(scalar)) {
+    for (const TreeId branch : trees_.branches(rooted)) {
+      if (branch == kLeg) {
+        continue;
+      }
+      const TreeId rest = trees_.without(rooted, branch);
+      if (cost(rest) >= cost(branch) && (!best || cost(rest) < cost(best->heavy))) {
+        best = {rest, branch};
+      }
+    }
+  }
+  return best.value();
+}
+
+Term Contraction::evaluate(const TreeSeries& series, int first, int last) {
+  const Blocks& coordinates = system_.coordinates.blocks;
+  std::vector<Term> terms;
+  // For each heavy half and coordinate, the light halves that it is contracted with.
+  std::map<TreeId, std::vector<std::vector<Term>>> partners;
+  for (int power = first; power <= last; ++power) {
+    for (const auto& [tree, coefficient] : series[power]) {
+      const Term factor = graph_.scale(coefficient, graph_.power(system_.tau, power));
+      if (trees_.rootings(tree).size() == 1) {
+        const Term value = differentiator_.derivative(potential_, directionsOf(tree));
+        terms.push_back(graph_.multiply(factor, value));
+        continue;
+      }
+      const Cut cut = middleEdge(tree);
+      auto& lights = partners.try_emplace(cut.heavy, coordinates.size()).first->second;
+      const Blocks& light = vector(cut.light);
+      for (std::size_t i = 0; i < coordinates.size(); ++i) {
+        lights[i].push_back(graph_.multiply(factor, light[i]));
+      }
+    }
+  }
+  for (auto& [tree, lights] : partners) {
+    const Blocks& heavy = covector(tree);
+    for (std::size_t i = 0; i < coordinates.size(); ++i) {
+      const Term product = graph_.multiply(heavy[i], graph_.sum(std::move(lights[i])));
+      terms.push_back(graph_.total(graph_[coordinates[i]].domain, product));
+    }
+  }
+  return graph_.sum(std::move(terms));
+}
+
+}  // namespace homs::compiler

@@ -1,0 +1,46 @@
+// Gives the trees of the series their values for one model, as expressions in the graph.
+#pragma once
+
+#include <map>
+
+#include "compiler/calculus/directional.hpp"
+#include "compiler/method/series.hpp"
+#include "compiler/model/system.hpp"
+
+namespace homs::compiler {
+
+class Contraction {
+ public:
+  /// `potential` is the system's, ready to be differentiated.
+  Contraction(Graph& graph, const System& system, Term potential, Trees& trees);
+
+  /// The sum of tau^k series[k] for k from `first` to `last`.
+  Term evaluate(const TreeSeries& series, int first, int last);
+
+  /// dV/dq
+  const Blocks& slope() { return covector(trees_.tree({})); }
+
+ private:
+  struct Cut {
+    TreeId heavy;
+    TreeId light;
+  };
+
+  Cut middleEdge(TreeId scalar);
+  std::vector<DirectionId> directionsOf(TreeId tree);
+  /// The tree with a free index at its root.
+  const Blocks& covector(TreeId tree);
+  /// M times the covector; M P for the leg.
+  const Blocks& vector(TreeId tree);
+
+  Graph& graph_;
+  const System& system_;
+  Term potential_;
+  Trees& trees_;
+  Differentiator differentiator_;
+  std::map<TreeId, Blocks> covectors_;
+  std::map<TreeId, Blocks> vectors_;
+  std::map<TreeId, DirectionId> directions_;
+};
+
+}  // namespace homs::compiler
