@@ -32,7 +32,8 @@ class Expander {
       if (!graph_.dependsOn(termOf(id), inputs)) {
         return false;
       }
-      const bool opens = isPolynomial(graph_[id]) && !std::ranges::binary_search(opaque, id);
+      const bool opens =
+          isPolynomialNode(graph_, graph_[id]) && !std::ranges::binary_search(opaque, id);
       if (!opens) {
         variables_.push_back(id);
       }
@@ -57,14 +58,6 @@ class Expander {
   }
 
  private:
-  bool isPolynomial(const Node& node) {
-    if (node.kind != NodeKind::Power) {
-      return node.kind == NodeKind::Sum || node.kind == NodeKind::Product;
-    }
-    const auto exponent = graph_.numbers().toInteger(node.number());
-    return exponent && *exponent > 0 && *exponent <= kHighestDegree;
-  }
-
   void spend(std::size_t products) {
     if (products > budget_) {
       throw TooLargeToExpand();
@@ -77,7 +70,6 @@ class Expander {
     if (known == expanded_.end()) {
       return {{.coefficient = term}};
     }
-    spend(known->second.size());
     Polynomial scaled = known->second;
     for (Monomial& monomial : scaled) {
       monomial.coefficient = graph_.scale(term.coefficient, monomial.coefficient);
@@ -133,6 +125,7 @@ class Expander {
     }
     for (const Term operand : node.operands.subspan(1)) {
       const Polynomial part = polynomialOf(operand);
+      spend(part.size() / 2);
       result.insert(result.end(), part.begin(), part.end());
     }
     return collect(std::move(result));
@@ -164,6 +157,14 @@ class Expander {
 };
 
 }  // namespace
+
+bool isPolynomialNode(Graph& graph, const Node& node) {
+  if (node.kind != NodeKind::Power) {
+    return node.kind == NodeKind::Sum || node.kind == NodeKind::Product;
+  }
+  const auto exponent = graph.numbers().toInteger(node.number());
+  return exponent && *exponent > 0 && *exponent <= kHighestDegree;
+}
 
 std::optional<Blocks> hornerForm(Graph& graph, std::span<const Term> expressions, Dependence inputs,
                                  std::span<const NodeId> opaque, std::size_t budget) {

@@ -9,6 +9,9 @@
 
 namespace homs::compiler {
 
+/// Whether the node is a polynomial of modest degree in its operands.
+bool isPolynomialNode(Graph& graph, const Node& node);
+
 /// Expands the nodes that depend on `inputs`, and leaves all others whole, as coefficients. Nodes
 /// in the sorted list `opaque`, and those that are no polynomial, count as variables. The variables
 /// that change most often are outermost. Gives nothing if it would take over `budget` products.

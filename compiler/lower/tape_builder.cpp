@@ -68,7 +68,14 @@ ValueId TapeBuilder::exact(Scaled scaled) {
     return multiples_.at({scaled.value, scaled.factor});
   }
   Operation operation = tape_[scaled.value];
-  const auto cheap = cheapOperand(operation);
+  auto cheap = cheapOperand(operation);
+  // The components of f(r) x share f, so one multiple of it serves them all.
+  for (std::size_t i = 0; i < 2 && !cheap && operation.is(Opcode::Mul); ++i) {
+    const ValueId shared = operation.slots[i];
+    if (expectedUses(scaled.value) <= 1 && expectedUses(shared) > 1 && absorbsFactor(shared)) {
+      cheap = i;
+    }
+  }
   ValueId result = 0;
   if (operation.origin == Origin::Constant &&
       numbers_.bits(static_cast<Coefficient>(operation.payload)) < limits::kConstantDigits) {

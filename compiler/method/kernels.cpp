@@ -14,28 +14,36 @@ namespace {
 
 // The monomials grow as a power of the dimension, so beyond this they never pay.
 constexpr std::size_t kMostExpandedCoordinates = 4;
-constexpr std::size_t kExpansionBudgetPerNode = 100;
+// Products that an expansion may take, for each node. With the momenta as the only variables, each
+// is work for the kick; with all inputs, only for the compiler.
+constexpr std::size_t kBudgetInMomenta = 3;
+constexpr std::size_t kBudgetInAllInputs = 100;
 constexpr int kHighestKineticTerm = 6;
 
-/// The sums inside the potential's products and functions. Multiplying out one such as x - x0 would
-/// make the result cancel far from the origin.
-std::vector<NodeId> innerSums(const Graph& graph, Term potential) {
-  std::vector<NodeId> sums;
-  for (const NodeId id : reachable(graph, std::span(&potential, 1), Follow::Value)) {
+PotentialShape shapeOfPotential(Graph& graph, const System& system, Term potential) {
+  Blocks roots = system.velocity;
+  roots.push_back(potential);
+  PotentialShape shape;
+  for (const NodeId id : reachable(graph, roots, Follow::Value)) {
     const Node node = graph[id];
+    shape.flat = shape.flat && node.domain == kScalarDomain;
     const auto varies = [&](Term term) { return graph.dependsOn(term, kOnState); };
+    if (node.kind == NodeKind::Input || !varies(termOf(id))) {
+      continue;
+    }
+    shape.polynomial = shape.polynomial && isPolynomialNode(graph, node);
     if (node.kind == NodeKind::Sum || !std::ranges::all_of(node.operands, varies)) {
       continue;
     }
-    for (Term operand : node.operands) {
-      operand = splitFixedFactor(graph, operand).varying;
-      if (graph[operand].kind == NodeKind::Sum) {
-        sums.push_back(operand.node);
+    for (const Term operand : node.operands) {
+      if (const Term factor = splitFixedFactor(graph, operand).varying;
+          graph[factor].kind == NodeKind::Sum) {
+        shape.innerSums.push_back(factor.node);
       }
     }
   }
-  std::ranges::sort(sums);
-  return sums;
+  std::ranges::sort(shape.innerSums);
+  return shape;
 }
 
 }  // namespace
@@ -46,6 +54,7 @@ MethodKernels::MethodKernels(Graph& graph, const System& system, int maxOrder, b
       maxOrder_(maxOrder),
       allTk_(allTk),
       potential_(smoothen(graph, std::span(&system.potential, 1)).front()),
+      shape_(shapeOfPotential(graph, system, potential_)),
       trees_(graph.numbers()),
       series_(deriveSeries(trees_, maxOrder)),
       contraction_(
@@ -66,50 +75,68 @@ Kernels MethodKernels::split() {
 
 std::vector<Kernels> MethodKernels::kickMoveKick(int order) {
   const Blocks& coordinates = system_.coordinates.blocks;
-  const Term effective = contraction_.evaluate(series_.potential, 0, order - 2);
   const Term generator = contraction_.evaluate(series_.generator, 3, order);
-  Blocks kick = gradient(graph_, effective, coordinates);
-  Blocks push = gradient(graph_, generator, coordinates);
-  Blocks move = gradient(graph_, generator, system_.momenta.blocks);
-  const Term halfStepBack = graph_.multiply(graph_.fraction(-1, 2), system_.tau);
-  for (std::size_t i = 0; i < coordinates.size(); ++i) {
-    kick[i] = graph_.multiply(halfStepBack, kick[i]);
-    move[i] = graph_.add(move[i], graph_.multiply(system_.tau, system_.velocity[i]));
-  }
-  std::vector<Kernels> forms{resolve(graph_, {{"kick", kick}, {"push", push}, {"move", move}})};
-  addHornerForms(forms);
-  for (Kernels& form : forms) {
-    if (std::ranges::all_of(form[1].values, &Term::isZero)) {
-      form.erase(form.begin() + 1);
+  const Blocks push = gradient(graph_, generator, coordinates);
+  const Blocks drift = gradient(graph_, generator, system_.momenta.blocks);
+  const auto slopeOfTerms = [&](int first, int last) {
+    return gradient(graph_, contraction_.evaluate(series_.potential, first, last), coordinates);
+  };
+  const auto form = [&](Blocks slope, const Blocks& pushed, Blocks move) {
+    const Term halfStepBack = graph_.multiply(graph_.fraction(-1, 2), system_.tau);
+    for (std::size_t i = 0; i < coordinates.size(); ++i) {
+      slope[i] = graph_.multiply(halfStepBack, slope[i]);
+      move[i] = graph_.add(move[i], graph_.multiply(system_.tau, system_.velocity[i]));
     }
+    Kernels kernels{{"kick", std::move(slope)}, {"move", std::move(move)}};
+    if (!std::ranges::all_of(pushed, &Term::isZero)) {
+      kernels.insert(kernels.begin() + 1, {"push", pushed});
+    }
+    return resolve(graph_, std::move(kernels));
+  };
+  const Blocks slope = slopeOfTerms(0, order - 2);
+  std::vector<Kernels> forms{form(slope, push, drift)};
+  if (order == 2 || coordinates.size() > kMostExpandedCoordinates || !shape_.flat) {
+    return forms;
+  }
+
+  // The leading terms of the kick and the move stay as they are, and so does their rounding.
+  Kernels corrections =
+      resolve(graph_, {{"kick", shape_.polynomial ? slopeOfTerms(2, order - 2) : slope},
+                       {"push", push},
+                       {"move", drift}});
+  if (auto nested = nest(corrections, kOnMomenta, kBudgetInMomenta)) {
+    forms.push_back(form(slope, (*nested)[1].values, (*nested)[2].values));
+  }
+  if (auto nested = shape_.polynomial
+                        ? nest(corrections, kOnState | kOnSettings, kBudgetInAllInputs)
+                        : std::nullopt) {
+    Blocks& whole = nested->front().values;
+    for (std::size_t i = 0; i < coordinates.size(); ++i) {
+      whole[i] = graph_.add(whole[i], contraction_.slope()[i]);
+    }
+    forms.push_back(form(whole, (*nested)[1].values, (*nested)[2].values));
   }
   return forms;
 }
 
-void MethodKernels::addHornerForms(std::vector<Kernels>& forms) {
-  const std::size_t dimension = system_.coordinates.blocks.size();
+std::optional<Kernels> MethodKernels::nest(Kernels kernels, Dependence inputs,
+                                           std::size_t budgetPerNode) {
   Blocks all;
-  for (const KernelOutputs& kernel : forms.front()) {
+  for (const KernelOutputs& kernel : kernels) {
     all.insert(all.end(), kernel.values.begin(), kernel.values.end());
   }
-  if (dimension > kMostExpandedCoordinates) {
-    return;
+  const std::size_t budget = budgetPerNode * reachable(graph_, all, Follow::Value).size();
+  const auto nested = hornerForm(graph_, all, inputs, shape_.innerSums, budget);
+  if (!nested) {
+    return std::nullopt;
   }
-  const std::vector<NodeId> nodes = reachable(graph_, all, Follow::Value);
-  if (std::ranges::any_of(nodes, [&](NodeId id) { return graph_[id].domain != kScalarDomain; })) {
-    return;
-  }
-  const std::vector<NodeId> opaque = innerSums(graph_, potential_);
-  for (const Dependence inputs : {kOnMomenta, static_cast<Dependence>(kOnState | kOnSettings)}) {
-    if (const auto nested =
-            hornerForm(graph_, all, inputs, opaque, kExpansionBudgetPerNode * nodes.size())) {
-      Kernels form = forms.front();
-      for (std::size_t i = 0; i < all.size(); ++i) {
-        form[i / dimension].values[i % dimension] = (*nested)[i];
-      }
-      forms.push_back(std::move(form));
+  auto next = nested->begin();
+  for (KernelOutputs& kernel : kernels) {
+    for (Term& value : kernel.values) {
+      value = *next++;
     }
   }
+  return kernels;
 }
 
 Quantities MethodKernels::terms() {

@@ -1,6 +1,7 @@
 // What each kernel of the integrators computes, as expressions in the graph.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "compiler/lower/lowering.hpp"
@@ -9,6 +10,15 @@
 namespace homs::compiler {
 
 using Kernels = std::vector<KernelOutputs>;
+
+/// What decides whether the kernels are worth multiplying out.
+struct PotentialShape {
+  bool flat = true;  ///< It has no loop.
+  bool polynomial = true;
+  /// The sums inside its products and powers, sorted. Multiplying out one such as x - x0 would make
+  /// the result cancel far from the origin.
+  std::vector<NodeId> innerSums;
+};
 
 class MethodKernels {
  public:
@@ -22,13 +32,15 @@ class MethodKernels {
   Quantities terms();
 
  private:
-  void addHornerForms(std::vector<Kernels>& forms);
+  /// The kernels in Horner form, if that is not too large.
+  std::optional<Kernels> nest(Kernels kernels, Dependence inputs, std::size_t budgetPerNode);
 
   Graph& graph_;
   const System& system_;
   int maxOrder_;
   bool allTk_;
   Term potential_;
+  PotentialShape shape_;
   Trees trees_;
   MethodSeries series_;
   Contraction contraction_;
