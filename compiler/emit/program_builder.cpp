@@ -72,7 +72,7 @@ class ProgramBuilder {
       Tape tape = lower(graph_, form, domains);
       const std::vector<std::size_t> counts = tape.countArithmetic();
       std::size_t cost = 0;
-      std::string text = fmt::format("operations: setup {}", counts[0]);
+      std::string text = fmt::format("operations, hoisted ones included: setup {}", counts[0]);
       for (std::size_t k = 0; k < form.size(); ++k) {
         cost += counts[k + 1] * (form[k].name == "push" ? kUsualPushIterations : 1);
         text += fmt::format(", {} {}", form[k].name, counts[k + 1]);

@@ -24,7 +24,8 @@ TEST_CASE("info counts the operations of a loop once for each element") {
   CHECK(json.at("parameters").at(0).at("default") == 4);
   CHECK(json.at("max_order") == 2);
   CHECK(json.at("kernels").at(3) ==
-        R"({"unit": "observe", "kernel": "values", "instructions": 7, "operations": 25})"_json);
+        R"({"unit": "observe", "kernel": "values", "instructions": 7, "operations": 25,
+            "hoisted": 0})"_json);
 }
 
 TEST_CASE("the disassembly shows inputs, loops and instructions") {

@@ -7,37 +7,10 @@
 #include <nlohmann/json.hpp>
 
 #include "vm/engine/engine.hpp"
-#include "vm/load/units.hpp"
+#include "vm/load/kernel_sizes.hpp"
 
 namespace homs::vm {
 namespace {
-
-struct KernelSize {
-  std::string unit;
-  std::string kernel;
-  /// As stored, counting a loop's once.
-  std::uint64_t instructions = 0;
-  /// As executed in one run, counting a multiply-add as one.
-  std::uint64_t operations = 0;
-};
-
-std::vector<KernelSize> kernelSizes(const bytecode::Program& program) {
-  std::vector<KernelSize> sizes;
-  for (const NamedUnit& named : namedUnits(program)) {
-    for (const bytecode::Kernel& kernel : named.unit->kernels) {
-      KernelSize size{named.name, kernel.name};
-      for (const bytecode::Pass& pass : kernel.passes) {
-        size.instructions += pass.loads.size() + pass.code.size() + pass.stores.size();
-        for (const bytecode::Instruction& instruction : pass.code) {
-          size.operations += program.indexing.domains[pass.domain].size *
-                             bytecode::info(instruction.opcode).operations;
-        }
-      }
-      sizes.push_back(size);
-    }
-  }
-  return sizes;
-}
 
 /// For each parameter, the elements of its default; none if it has no default. They are NaN where
 /// they depend on a parameter that must be given.
@@ -155,11 +128,12 @@ std::string describeModel(const Model& model) {
   line("kmk orders", fmt::format("{}", fmt::join(kickMoveKickOrders(program), ", ")));
   line("split orders", fmt::format("{}", fmt::join(splittingOrders(), ", ")));
 
-  constexpr std::string_view kRow = "{:<16}{:<10}{:>14}{:>14}\n";
-  text += "\n" + fmt::format(kRow, "unit", "kernel", "instructions", "operations");
+  constexpr std::string_view kRow = "{:<16}{:<10}{:>14}{:>14}{:>14}\n";
+  text += "\n" + fmt::format(kRow, "unit", "kernel", "instructions", "operations", "hoisted");
   for (const KernelSize& size : kernelSizes(program)) {
     if (size.instructions > 0 && !size.unit.starts_with("default ")) {
-      text += fmt::format(kRow, size.unit, size.kernel, size.instructions, size.operations);
+      text += fmt::format(kRow, size.unit, size.kernel, size.instructions, size.operations,
+                          size.hoisted);
     }
   }
   return text;
@@ -184,7 +158,8 @@ std::string describeModelAsJson(const Model& model) {
     json["kernels"].push_back({{"unit", size.unit},
                                {"kernel", size.kernel},
                                {"instructions", size.instructions},
-                               {"operations", size.operations}});
+                               {"operations", size.operations},
+                               {"hoisted", size.hoisted}});
   }
   return json.dump(2) + "\n";
 }
