@@ -189,10 +189,7 @@ class Lowering {
     if (note(base.node).negativePowers == 1) {
       return {factor, builder_.compute(Opcode::Div, {one, timesRoot(x.value, -*halves / 2)})};
     }
-    // One division serves all the negative powers.
-    const ValueId inverse = builder_.compute(Opcode::Div, {one, x.value});
-    builder_.expectUses(inverse, 2);
-    return {factor, timesRoot(inverse, (1 - *halves) / 2)};
+    return {factor, timesRoot(builder_.sharedInverse(x.value), (1 - *halves) / 2)};
   }
 
   Scaled transfer(const Node& node) {

@@ -47,7 +47,8 @@ ValueId TapeBuilder::compute(Opcode opcode, std::span<const ValueId> operands) {
 }
 
 std::optional<std::size_t> TapeBuilder::cheapOperand(const Operation& operation) const {
-  const std::size_t candidates = operation.is(Opcode::Mul) ? 2 : operation.is(Opcode::Div) ? 1 : 0;
+  const bool ownDivision = operation.is(Opcode::Div) && !inverted_.contains(operation.slots[1]);
+  const std::size_t candidates = operation.is(Opcode::Mul) ? 2 : ownDivision ? 1 : 0;
   for (std::size_t i = 0; i < candidates; ++i) {
     if (isCheap(tape_[operation.slots[i]], operation)) {
       return i;
@@ -116,6 +117,13 @@ ValueId TapeBuilder::multiply(ValueId a, ValueId b) {
     }
   }
   return compute(Opcode::Mul, {a, b});
+}
+
+ValueId TapeBuilder::sharedInverse(ValueId value) {
+  inverted_.insert(value);
+  const ValueId inverse = compute(Opcode::Div, {constant(Coefficient::One), value});
+  expectUses(inverse, 2);
+  return inverse;
 }
 
 ValueId TapeBuilder::power(ValueId base, std::int64_t exponent) {

@@ -4,6 +4,7 @@
 #include <initializer_list>
 #include <map>
 #include <optional>
+#include <set>
 #include <unordered_map>
 
 #include "compiler/graph/coefficients.hpp"
@@ -40,6 +41,8 @@ class TapeBuilder {
   /// Whether a factor can go into an operand of the value that is computed less often.
   bool absorbsFactor(ValueId id) const { return cheapOperand(tape_[id]).has_value(); }
   ValueId multiply(ValueId a, ValueId b);
+  /// 1/value, which no later rewrite turns into a second division.
+  ValueId sharedInverse(ValueId value);
   /// For an exponent of 1 or more.
   ValueId power(ValueId base, std::int64_t exponent);
 
@@ -72,6 +75,7 @@ class TapeBuilder {
   std::unordered_map<Operation, ValueId, Hash> ids_;
   std::map<std::pair<ValueId, Coefficient>, ValueId> multiples_;
   std::map<std::pair<ValueId, std::int64_t>, ValueId> powers_;
+  std::set<ValueId> inverted_;
 };
 
 }  // namespace homs::compiler

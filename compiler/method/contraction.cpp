@@ -59,6 +59,21 @@ const Blocks& Contraction::vector(TreeId tree) {
   return vectors_.at(tree);
 }
 
+// A star with equal rays is a derivative of V along one line, which is cheaper than any cut.
+std::optional<TreeId> Contraction::centreOfStar(TreeId scalar) {
+  const TreeId leaf = trees_.tree({});
+  for (const TreeId rooted : trees_.rootings(scalar)) {
+    const Branches& rays = trees_.branches(rooted);
+    const auto allAre = [&](TreeId ray) {
+      return std::ranges::count(rays, ray) == std::ssize(rays);
+    };
+    if (allAre(kLeg) || (rays.size() > 2 && allAre(leaf))) {
+      return rooted;
+    }
+  }
+  return std::nullopt;
+}
+
 // Halves of about equal weight come from a small set, so few vectors serve all trees.
 Contraction::Cut Contraction::middleEdge(TreeId scalar) {
   const auto cost = [this](TreeId half) {
@@ -87,8 +102,8 @@ Term Contraction::evaluate(const TreeSeries& series, int first, int last) {
   for (int power = first; power <= last; ++power) {
     for (const auto& [tree, coefficient] : series[power]) {
       const Term factor = graph_.scale(coefficient, graph_.power(system_.tau, power));
-      if (trees_.rootings(tree).size() == 1) {
-        const Term value = differentiator_.derivative(potential_, directionsOf(tree));
+      if (const auto centre = centreOfStar(tree)) {
+        const Term value = differentiator_.derivative(potential_, directionsOf(*centre));
         terms.push_back(graph_.multiply(factor, value));
         continue;
       }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "compiler/calculus/directional.hpp"
 #include "compiler/method/series.hpp"
@@ -26,6 +27,7 @@ class Contraction {
     TreeId light;
   };
 
+  std::optional<TreeId> centreOfStar(TreeId scalar);
   Cut middleEdge(TreeId scalar);
   std::vector<DirectionId> directionsOf(TreeId tree);
   /// The tree with a free index at its root.

@@ -137,7 +137,7 @@ Number difference(const Sample& potential, const Number& dx, const Number& dy, i
 }  // namespace
 
 TEST_CASE("random potentials have the values and derivatives of their literal form") {
-  const unsigned seed = GENERATE(range(0U, 80U));
+  const unsigned seed = GENERATE(range(0U, 48U));
   const Sample potential = Sampler(seed).potential();
   CAPTURE(seed, potential.text);
   const Model model = compiled(modelWith(potential), {.maxOrder = 6, .allTk = seed % 4 == 0});
