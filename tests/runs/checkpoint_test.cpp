@@ -1,0 +1,95 @@
+// The bytes of a checkpoint. tests/cli has the kills and the extensions.
+#include "vm/run/checkpoint/checkpoint.hpp"
+
+#include <random>
+
+#include "tests/runs/rows.hpp"
+#include "vm/run/checkpoint/archive.hpp"
+#include "vm/run/job.hpp"
+
+namespace homs::test {
+namespace {
+
+std::string checkpointOf(vm::Job& job, RowSink& sink) {
+  job.flush(sink);
+  return std::string(vm::CheckpointImage(job.plan(), job.snapshot()).seal({}));
+}
+
+/// Gives changed bytes the checksum that they need.
+void reseal(std::string& bytes) {
+  bytes.resize(bytes.size() - 8);
+  vm::Checksum checksum;
+  checksum.add(bytes);
+  vm::ArchiveWriter{bytes}(checksum.value());
+}
+
+}  // namespace
+
+TEST_CASE("The checksum is the CRC-64 of xz, however the bytes are cut") {
+  // The check value that catalogues of CRCs list for "123456789".
+  for (std::size_t cut = 0; cut <= 9; ++cut) {
+    vm::Checksum checksum;
+    checksum.add(std::string_view("123456789").substr(0, cut));
+    checksum.add(std::string_view("123456789").substr(cut));
+    CHECK(checksum.value() == 0x995DC9BBDF1939FA);
+  }
+}
+
+TEST_CASE("A job that goes through a checkpoint after every round writes the same rows") {
+  const Precision precision =
+      GENERATE(Precision(), Precision::doubleDouble(), Precision::decimalDigits(25));
+  const bool wide = precision == Precision();
+  vm::Request request{oscillator(),
+                      {.step = {.order = 4, .tau = 0.01, .precision = precision, .threads = 2},
+                       .until = wide ? 9.005 : 5.005,
+                       .every = 1,
+                       .chaos = true},
+                      Ensemble{.grids = {{"w", 1.0, 2.0, wide ? 40U : 9U}}}};
+  const KeptRows expected = rowsOf(request.model, request.settings, *request.ensemble);
+
+  KeptRows kept;
+  std::optional<vm::Progress> progress;
+  int rounds = 0;
+  for (bool finished = false; !finished; ++rounds) {
+    vm::Job job(request, {.extendable = true}, std::move(progress));
+    job.work(kept);
+    vm::Checkpoint checkpoint = vm::readCheckpoint(checkpointOf(job, kept), "test");
+    finished = job.finished();
+    kept.summary = job.summary();
+    request = std::move(checkpoint.request);
+    progress = std::move(checkpoint.progress);
+  }
+  CHECK(rounds > 1);
+  CHECK((kept.rows == expected.rows));
+  CHECK(kept.summary.iterations == expected.summary.iterations);
+  CHECK(kept.summary.maxEnergyError == expected.summary.maxEnergyError);
+}
+
+TEST_CASE("Damaged bytes are refused, and forged ones cannot crash the reader or the job") {
+  KeptRows sink;
+  vm::Job job({freeParticle(),
+               {.step = {.threads = 1}, .steps = 5, .stopWhen = {{"q", 9.0}}, .chaos = true}});
+  const std::string sound = checkpointOf(job, sink);
+  const std::size_t fields = sound.find(freeParticle().text()) + freeParticle().text().size();
+  std::mt19937 random(1);
+  int accepted = 0;
+  for (std::size_t place = fields; place < sound.size() - 8; ++place) {
+    std::string bytes = sound;
+    bytes[place] = static_cast<char>(bytes[place] ^ (1 << random() % 8));
+    CHECK_THROWS_WITH(vm::readCheckpoint(bytes, "test"), mentions("damaged"));
+    CHECK_THROWS_AS(vm::readCheckpoint(sound.substr(0, place), "test"), InputError);
+    reseal(bytes);
+    try {
+      vm::Checkpoint forged = vm::readCheckpoint(bytes, "test");
+      vm::Job(std::move(forged.request), {}, std::move(forged.progress)).work(sink);
+      ++accepted;
+    } catch (const InputError& error) {
+      CHECK_FALSE(std::string_view(error.what()).empty());
+    }
+  }
+  CHECK(accepted > 0);
+  CHECK_THROWS_WITH(vm::readCheckpoint("HOMS checkpoint 2\n", "test"), mentions("newer"));
+  CHECK_THROWS_WITH(vm::readCheckpoint("", "test"), mentions("not a checkpoint"));
+}
+
+}  // namespace homs::test
