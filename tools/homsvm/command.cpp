@@ -135,7 +135,9 @@ int dispatch(const std::vector<Command>& commands, int argc, const char* const* 
   } catch (const CLI::ParseError& error) {
     throw InputError(error.what());
   }
-  return command.execute(collectArguments(command, app));
+  Arguments arguments = collectArguments(command, app);
+  arguments.program = argv[0];
+  return command.execute(arguments);
 }
 
 }  // namespace homs::cli

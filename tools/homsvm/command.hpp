@@ -26,6 +26,8 @@ struct Arguments {
   /// The model or checkpoint.
   std::string file;
   std::map<std::string, std::vector<std::string>> values;
+  /// The name by which homsvm was started.
+  std::string program;
 
   bool has(const std::string& option) const { return values.contains(option); }
   /// The values of a repeatable option.
@@ -56,6 +58,8 @@ Command runCommand();
 Command ensembleCommand();
 Command resumeCommand();
 Command evalCommand();
+Command convergeCommand();
+Command tuneCommand();
 Command infoCommand();
 Command disasmCommand();
 

@@ -27,7 +27,7 @@ std::string roundedDown(const Number& value, int digits) {
                                   : fmt::format("{}e{}", mantissa, exponent);
 }
 
-std::string durationText(double seconds) {
+std::string costText(double seconds) {
   constexpr std::array<std::pair<double, std::string_view>, 7> kUnits = {{{31'557'600, "years"},
                                                                           {86'400, "days"},
                                                                           {3600, "h"},

@@ -15,7 +15,7 @@ std::string shortText(const Number& value, int digits);
 std::string roundedDown(const Number& value, int digits);
 
 /// A time in the unit that suits it, from nanoseconds to years.
-std::string durationText(double seconds);
+std::string costText(double seconds);
 
 /// Pads the cells into columns. Each line starts with `prefix`.
 std::string alignedTable(const std::vector<std::vector<std::string>>& rows,

@@ -103,8 +103,7 @@ std::string scanTable(const Scan& scan) {
   for (const ScanRow& row : scan.rows) {
     const bool ran = row.failure.empty();
     lines.push_back({row.scheme.name(), shortText(row.tau, 6), marked(row.energy),
-                     marked(row.global), orderText(row),
-                     ran ? durationText(row.secondsPerStep) : "",
+                     marked(row.global), orderText(row), ran ? costText(row.secondsPerStep) : "",
                      ran ? fmt::format("{:.2f}", row.iterations) : "", statusOf(row)});
   }
   return alignedTable(lines);

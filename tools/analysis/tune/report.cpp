@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string_view>
 
 #include "tools/analysis/common/figures.hpp"
 #include "tools/plot/figure/scale.hpp"
@@ -30,7 +29,7 @@ std::string tuningComments(const Problem& problem, const TuneRequest& request,
       {"method", "tau", "time to run", "energy error", "tried"}};
   for (std::size_t i = 0; i < std::min(kListed, tuning.ranking.size()); ++i) {
     const Trial& trial = tuning.ranking[i];
-    lines.push_back({trial.scheme.name(), trial.tauText, durationText(trial.seconds),
+    lines.push_back({trial.scheme.name(), trial.tauText, costText(trial.seconds),
                      shortText(trial.error, 2), percentText(trial.tried)});
   }
   std::string text = alignedTable(lines, "# ");
@@ -55,27 +54,6 @@ std::string tuningComments(const Problem& problem, const TuneRequest& request,
                         shortText(pick.expectedError(), 2));
   }
   return text + ".\n";
-}
-
-std::string shellCommand(const std::vector<std::string>& words) {
-  constexpr std::string_view kPlain =
-      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./,:=@";
-  std::string command;
-  for (const std::string& word : words) {
-    command += command.empty() ? "" : " ";
-    // A first word with `=` would be an assignment.
-    if (!word.empty() && word.find_first_not_of(kPlain) == std::string::npos &&
-        !(command.empty() && word.find('=') != std::string::npos)) {
-      command += word;
-      continue;
-    }
-    command += '\'';
-    for (const char c : word) {
-      command += c == '\'' ? std::string("'\\''") : std::string(1, c);
-    }
-    command += '\'';
-  }
-  return command;
 }
 
 plot::Figure tuningFigure(const TuneRequest& request, const Tuning& tuning,

@@ -1,8 +1,7 @@
-// The result of `tune` as text that a shell can run, and as a picture.
+// The result of `tune` as text and as a picture.
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "tools/analysis/tune/tuner.hpp"
 #include "tools/plot/figure/figure.hpp"
@@ -12,9 +11,6 @@ namespace homs::analysis {
 /// Shell comments that list the cheapest few, and say how far the pick was tried.
 std::string tuningComments(const Problem& problem, const TuneRequest& request,
                            const Tuning& tuning);
-
-/// The words as one command for a POSIX shell.
-std::string shellCommand(const std::vector<std::string>& words);
 
 /// The error of each trial against the time that the whole run would take.
 plot::Figure tuningFigure(const TuneRequest& request, const Tuning& tuning,

@@ -91,6 +91,7 @@ Trial runTrial(const Problem& problem, const Number& duration, Scheme scheme, co
   } catch (const NumericalError& error) {
     trial.failure = error.what();
   }
+  trial.steps = allSteps;
   trial.tried = steps / allSteps;
   trial.error = gauge.largest();
   return trial;

@@ -17,7 +17,8 @@ struct Trial {
   Number error;
   /// The error grew like this power of the time, from 0 to 1.
   double growth = 0;
-  /// The stepping time of the whole run.
+  /// The steps of the whole run, and the time that they take.
+  double steps = 0;
   double seconds = 0;
   /// Why the trial broke off, if it did.
   std::string failure;

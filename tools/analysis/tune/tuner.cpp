@@ -188,7 +188,7 @@ class Tuner {
       result_.obstacle = fmt::format(
           "the best found, {}, would take {}; allow a larger error, or "
           "end earlier",
-          with, durationText(trial.seconds));
+          with, costText(trial.seconds));
     } else if (nearRounding(trial)) {
       blameRounding(seen + ", which rounding causes");
     } else if (problem_.conservesEnergy()) {
