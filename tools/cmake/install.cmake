@@ -28,7 +28,7 @@ install(FILES tools/cmake/homs-config.cmake tools/cmake/find_library.cmake
   DESTINATION ${package_folder} COMPONENT development)
 
 install(FILES LICENSE TYPE DOC RENAME copyright COMPONENT documentation)
-install(FILES README.md TYPE DOC COMPONENT documentation)
+install(FILES README.md TYPE DOC COMPONENT documentation OPTIONAL)
 install(DIRECTORY docs TYPE DOC COMPONENT documentation)
 
 set(CPACK_GENERATOR DEB)
