@@ -14,7 +14,7 @@ namespace {
 /// The place that holds an element of a field.
 Place placeOfElement(const Plan& plan, const Field& field, std::size_t element) {
   for (const Field::Part& part : field.parts) {
-    const std::size_t size = part.places * plan.program().indexing.domains[part.domain].size;
+    const std::size_t size = part.places * plan.tables()->size(part.domain);
     if (element < size) {
       return part.domain == kScalarDomain ? part.first + element : part.first;
     }

@@ -1,7 +1,7 @@
 // Runs an evaluation on one lane.
 #include "vm/engine/engine.hpp"
+#include "vm/engine/execute/processor.hpp"
 #include "vm/engine/link/linked_unit.hpp"
-#include "vm/engine/link/processor.hpp"
 
 namespace homs::vm {
 namespace {

@@ -5,6 +5,8 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "vm/engine/link/pair_loops.hpp"
+
 namespace homs::vm {
 namespace {
 
@@ -70,6 +72,15 @@ LinkedUnit::LinkedUnit(Plan& plan, const bytecode::Unit& unit, const UnitInputs&
                                                                         : loop(pass));
     }
   }
+  std::vector<Routine*> routines;
+  PlaceSet results;
+  for (auto& [name, kernel] : kernels_) {
+    routines.push_back(&kernel.routine);
+    for (const Field::Part& part : kernel.outputs.parts) {
+      results.insert(part.first);
+    }
+  }
+  rewritePairLoops(plan, routines, std::move(results));
 }
 
 Routine LinkedUnit::bind(const bytecode::Binding& binding, const Field& field) {

@@ -78,6 +78,9 @@ PlaceSet Plan::storedArrays() const {
       for (const Transfer& transfer : sweep->transfers) {
         stored.insert(transfer.array);
       }
+      for (const Transfer& deposit : sweep->deposits) {
+        stored.insert(deposit.result);
+      }
       std::set<Place> written;
       for (const Operation& operation : sweep->code) {
         const Signature signature = operation.action.signature();

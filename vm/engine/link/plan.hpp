@@ -8,6 +8,7 @@
 #include "homs/model.hpp"
 #include "homs/number.hpp"
 #include "vm/engine/link/routine.hpp"
+#include "vm/engine/loops/index_tables.hpp"
 
 namespace homs::vm {
 
@@ -18,11 +19,15 @@ class Plan {
   /// Constant arrays, by their domain and the number of their source.
   using ConstantArrays = std::map<std::pair<DomainId, std::uint32_t>, Place>;
 
-  Plan(Model model, Precision precision) : model_(std::move(model)), precision_(precision) {}
+  Plan(Model model, Precision precision)
+      : model_(std::move(model)),
+        precision_(precision),
+        tables_(std::make_shared<IndexTables>(model_)) {}
 
   const Model& model() const { return model_; }
   const bytecode::Program& program() const { return model_.program(); }
   Precision precision() const { return precision_; }
+  const std::shared_ptr<IndexTables>& tables() const { return tables_; }
 
   /// The first of some consecutive new registers.
   Place scalars(std::size_t count = 1);
@@ -58,6 +63,7 @@ class Plan {
 
   Model model_;
   Precision precision_;
+  std::shared_ptr<IndexTables> tables_;
   std::size_t scalars_ = 0;
   std::size_t locals_ = 0;
   std::vector<DomainId> arrays_;

@@ -31,7 +31,7 @@ bool transfersFrom(const Sweep& reader, const Sweep& writer) {
 }
 
 bool canJoin(const Sweep& first, const Sweep& second) {
-  if (first.domain != second.domain) {
+  if (first.domain != second.domain || !first.deposits.empty() || !second.deposits.empty()) {
     return false;
   }
   if (first.domain == kScalarDomain) {
@@ -42,6 +42,20 @@ bool canJoin(const Sweep& first, const Sweep& second) {
 }
 
 }  // namespace
+
+std::size_t cachedTile(const Sweep& sweep) {
+  constexpr std::size_t kCachedElements = 5120;
+  constexpr std::size_t kSmallestTile = 2 * kBlock;
+  std::set<Place> places;
+  for (const Operation& operation : sweep.code) {
+    places.insert(operation.places().begin(), operation.places().end());
+  }
+  std::size_t tile = kPatch;
+  while (tile > kSmallestTile && tile * places.size() > kCachedElements) {
+    tile /= 2;
+  }
+  return tile;
+}
 
 std::vector<Place> Field::blocks() const {
   std::vector<Place> places;
@@ -128,7 +142,13 @@ Routine Routine::sliced(PlaceSet needed) const {
   };
   Routine result;
   for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); ++sweep) {
-    Sweep kept{.domain = (*sweep)->domain};
+    Sweep kept{.domain = (*sweep)->domain, .parts = (*sweep)->parts, .tile = (*sweep)->tile};
+    for (const Transfer& deposit : (*sweep)->deposits) {
+      if (take(deposit.result)) {
+        needed.insert(deposit.array);
+        kept.deposits.push_back(deposit);
+      }
+    }
     for (auto step = (*sweep)->code.rbegin(); step != (*sweep)->code.rend(); ++step) {
       if (take(step->storage[0])) {
         for (const Place operand : step->places().subspan(1)) {

@@ -74,8 +74,8 @@ struct Operation {
   std::span<const Place> places() const { return {storage.data(), action.signature().operands}; }
 };
 
-/// Stands for the map that sends a whole domain to the scalar one.
-inline constexpr bytecode::MapId kSumMap = ~bytecode::MapId{0};
+/// Loops are scheduled in patches of this many terms, and work in tiles that divide a patch.
+inline constexpr std::size_t kPatch = 256;
 
 /// A gather or scatter from an array. In a loop, no operation writes to its result.
 struct Transfer {
@@ -85,12 +85,20 @@ struct Transfer {
   bytecode::MapId map = 0;
 };
 
-/// For each element of the domain, the transfers and then the code.
+/// For each element of the domain, the transfers, then the code, then the deposits.
 struct Sweep {
   DomainId domain = kScalarDomain;
   std::vector<Transfer> transfers;
   std::vector<Operation> code;
+  /// Each scatters a value of the code into an array that has one set of sums for each part of the
+  /// loop. The parts and the tile fix the order of those sums, and only matter with deposits.
+  std::vector<Transfer> deposits;
+  std::size_t parts = 1;
+  std::size_t tile = kPatch;
 };
+
+/// The largest tile at which a loop's operands stay in the first-level cache.
+std::size_t cachedTile(const Sweep& sweep);
 
 /// The places of a list of variables. Its registers are consecutive.
 struct Field {

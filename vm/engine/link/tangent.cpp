@@ -10,12 +10,18 @@ namespace {
 class SweepDifferentiator {
  public:
   SweepDifferentiator(Plan& plan, Tangents& tangents, PlaceSet& varying, const Sweep& source)
-      : plan_(plan), tangents_(tangents), varying_(varying), sweep_{.domain = source.domain} {
+      : plan_(plan),
+        tangents_(tangents),
+        varying_(varying),
+        sweep_{.domain = source.domain, .parts = source.parts, .tile = source.tile} {
     for (const Transfer& transfer : source.transfers) {
-      add(transfer);
+      add(transfer, sweep_.transfers);
     }
     for (const Operation& operation : source.code) {
       add(operation);
+    }
+    for (const Transfer& deposit : source.deposits) {
+      add(deposit, sweep_.deposits);
     }
   }
 
@@ -32,12 +38,12 @@ class SweepDifferentiator {
     bool negative = false;
   };
 
-  void add(const Transfer& transfer) {
-    sweep_.transfers.push_back(transfer);
+  void add(const Transfer& transfer, std::vector<Transfer>& list) {
+    list.push_back(transfer);
     varying_.assign(transfer.result, varying_.contains(transfer.array));
     for (std::size_t k = 0; k < kTangents && varying_.contains(transfer.array); ++k) {
-      sweep_.transfers.push_back({transfer.scatter, tangents_.of(transfer.result, k),
-                                  tangents_.of(transfer.array, k), transfer.map});
+      list.push_back({transfer.scatter, tangents_.of(transfer.result, k),
+                      tangents_.of(transfer.array, k), transfer.map});
     }
   }
 

@@ -3,50 +3,33 @@
 
 #include <algorithm>
 #include <bit>
-#include <set>
 
-#include "vm/engine/link/packing.hpp"
+#include "vm/engine/execute/packing.hpp"
 
 namespace homs::vm {
-namespace {
 
-/// The largest tile at which the sweep's operands stay in the first-level cache.
-std::size_t tileFor(const Sweep& sweep) {
-  constexpr std::size_t kCachedElements = 4096;
-  constexpr std::size_t kSmallestTile = 2 * kBlock;
-  std::set<Place> places;
-  for (const Operation& operation : sweep.code) {
-    places.insert(operation.places().begin(), operation.places().end());
-  }
-  std::size_t tile = kPatch;
-  while (tile > kSmallestTile && tile * places.size() > kCachedElements) {
-    tile /= 2;
-  }
-  return tile;
-}
-
-}  // namespace
-
-Loop::Loop(const Sweep& sweep, const Plan& plan, Layout& layout, RunTables& tables)
-    : size_(plan.program().indexing.domains[sweep.domain].size), tile_(tileFor(sweep)) {
-  const auto& domains = plan.program().indexing.domains;
+Loop::Loop(const Sweep& sweep, const Plan& plan, Layout& layout)
+    : size_(plan.tables()->size(sweep.domain)),
+      tile_(sweep.deposits.empty() ? cachedTile(sweep) : sweep.tile),
+      parts_(sweep.parts) {
+  IndexTables& tables = *plan.tables();
+  const auto sizeOf = [&](Place array) { return tables.size(plan.arrays()[array.index()]); };
   const auto newLocal = [&] {
     return static_cast<Offset>(std::exchange(workspace_, workspace_ + tile_));
   };
   std::map<Place, std::size_t> streamOf;
   for (const Transfer& transfer : sweep.transfers) {
     if (streamOf.try_emplace(transfer.result, streams_.size()).second) {
-      const DomainId from = plan.arrays()[transfer.array.index()];
       streams_.push_back({.array = layout.offset(transfer.array),
                           .scatter = transfer.scatter,
-                          .runs = &tables.tiled(transfer, sweep.domain, from, tile_),
+                          .runs = &tables.tiled(transfer.map, transfer.scatter, size_, tile_),
                           .local = newLocal()});
-      work_ += transfer.scatter ? domains[from].size : size_;
+      work_ += transfer.scatter ? sizeOf(transfer.array) : size_;
     }
   }
 
   std::map<Place, Offset> locals;
-  code_ = pack(sweep.code, [&](Place place, std::size_t position) -> Word {
+  const auto resolve = [&](Place place, std::size_t position) -> Word {
     if (place.kind() == Place::Kind::Scalar) {
       broadcasts_.push_back({layout.broadcast(place), layout.offset(place)});
       return broadcasts_.back().copies;
@@ -61,7 +44,14 @@ Loop::Loop(const Sweep& sweep, const Plan& plan, Layout& layout, RunTables& tabl
     localUses_.push_back(static_cast<std::uint32_t>(position));
     const auto known = locals.find(place);
     return known != locals.end() ? known->second : locals[place] = newLocal();
-  });
+  };
+  code_ = pack(sweep.code, resolve);
+  for (const Transfer& deposit : sweep.deposits) {
+    deposits_.push_back({static_cast<std::uint32_t>(code_.size()), layout.offset(deposit.result),
+                         sizeOf(deposit.result) / parts_,
+                         &tables.tiled(deposit.map, false, size_, tile_)});
+    code_.push_back(resolve(deposit.array, code_.size()));
+  }
   work_ += size_ * code_.size() / 4;
 
   for (const Operation& operation : sweep.code) {
@@ -99,11 +89,22 @@ inline Offset Loop::fetch(Machine& machine, Context& context, const Stream& stre
   }
   const Offset local = copies_[context.thread].workspace + stream.local;
   if (stream.scatter) {
-    machine.scatter(local, stream.array, runs, context);
+    machine.scatter(local, context.width, stream.array, runs, context);
   } else {
     machine.gather(local, stream.array, runs);
   }
   return local;
+}
+
+void Loop::deposit(Machine& machine, const Context& context, std::size_t begin) const {
+  const std::size_t part = begin / kPatch * parts_ / patches();
+  const bool first = begin == firstPatch(part) * kPatch;
+  const std::size_t tile = begin >> std::countr_zero(tile_);
+  for (const Deposit& into : deposits_) {
+    machine.scatter(into.sums + static_cast<Offset>(part * into.sumsPerPart),
+                    first ? into.sumsPerPart : 0, copies_[context.thread].code[into.use],
+                    into.runs->tile(tile), context);
+  }
 }
 
 void Loop::run(Machine& machine, Context& context, std::size_t patch) {
@@ -118,6 +119,9 @@ void Loop::run(Machine& machine, Context& context, std::size_t patch) {
       }
     }
     machine.runWide(code, context);
+    if (!deposits_.empty()) {
+      deposit(machine, context, begin);
+    }
   }
 }
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "vm/engine/link/layout.hpp"
-#include "vm/engine/loops/index_runs.hpp"
+#include "vm/engine/execute/layout.hpp"
+#include "vm/engine/loops/index_tables.hpp"
 #include "vm/engine/machine/machine.hpp"
 
 namespace homs::vm {
@@ -31,9 +31,15 @@ class Loop {
     friend auto operator<=>(const Broadcast&, const Broadcast&) = default;
   };
 
-  Loop(const Sweep& sweep, const Plan& plan, Layout& layout, RunTables& tables);
+  Loop(const Sweep& sweep, const Plan& plan, Layout& layout);
 
   std::size_t patches() const { return (size_ + kPatch - 1) / kPatch; }
+  /// The patches of one part must run in order, on one thread.
+  std::size_t parts() const { return deposits_.empty() ? patches() : parts_; }
+  std::size_t firstPatch(std::size_t part) const {
+    return (part * patches() + parts() - 1) / parts();
+  }
+  bool hasDeposits() const { return !deposits_.empty(); }
   /// A rough count of the operations in all terms.
   std::size_t work() const { return work_; }
   const std::vector<Stream>& streams() const { return streams_; }
@@ -54,16 +60,27 @@ class Loop {
     std::vector<Word> code;
   };
 
+  struct Deposit {
+    /// The word of the code that names the value.
+    std::uint32_t use;
+    Offset sums;
+    std::size_t sumsPerPart;
+    const TiledRuns* runs;
+  };
+
   Offset fetch(Machine& machine, Context& context, const Stream& stream, std::size_t begin) const;
+  void deposit(Machine& machine, const Context& context, std::size_t begin) const;
 
   std::size_t size_;
-  std::size_t tile_ = kPatch;
+  std::size_t tile_;
+  std::size_t parts_;
   std::size_t work_ = 0;
   std::size_t workspace_ = 0;
   std::vector<Word> code_;
   std::vector<std::uint32_t> localUses_;
   std::vector<Stream> streams_;
   std::vector<Broadcast> broadcasts_;
+  std::vector<Deposit> deposits_;
   std::vector<Copy> copies_;
 };
 

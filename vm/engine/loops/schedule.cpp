@@ -25,15 +25,15 @@ std::vector<Phase> loopByLoop(std::span<Loop* const> loops, unsigned threads) {
   constexpr std::size_t kJobsPerThread = 8;
   std::vector<Phase> phases;
   for (std::uint32_t k = 0; k < loops.size(); ++k) {
-    const std::size_t patches = loops[k]->patches();
-    const std::size_t most = threads == 1 ? 1 : std::min(patches, threads * kJobsPerThread);
+    const std::size_t parts = loops[k]->parts();
+    const std::size_t most = threads == 1 ? 1 : std::min(parts, threads * kJobsPerThread);
     const std::size_t jobs = std::clamp<std::size_t>(loops[k]->work() / kWorkPerJob, 1, most);
     if (jobs > 1 || phases.empty() || phases.back().jobs.size() > 1) {
       phases.emplace_back().jobs.resize(jobs);
     }
     for (std::size_t job = 0; job < jobs; ++job) {
-      const auto first = static_cast<std::uint32_t>(patches * job / jobs);
-      const auto end = static_cast<std::uint32_t>(patches * (job + 1) / jobs);
+      const auto first = static_cast<std::uint32_t>(loops[k]->firstPatch(parts * job / jobs));
+      const auto end = static_cast<std::uint32_t>(loops[k]->firstPatch(parts * (job + 1) / jobs));
       phases.back().jobs[job].push_back({k, first, end - first});
     }
   }
@@ -246,7 +246,7 @@ class FrontScheduler {
 }  // namespace
 
 std::vector<Phase> schedule(std::span<Loop* const> loops, unsigned threads) {
-  if (suitsAFront(loops)) {
+  if (std::ranges::none_of(loops, &Loop::hasDeposits) && suitsAFront(loops)) {
     if (auto phases = FrontScheduler(loops, threads).phases()) {
       return std::move(*phases);
     }

@@ -52,9 +52,9 @@ class MachineOf final : public Machine {
     }
   }
 
-  void scatter(Offset result, Offset array, std::span<const IndexRun> runs,
-               Context& context) override {
-    Store::clear(memory_ + result, context.width);
+  void scatter(Offset result, std::size_t cleared, Offset array, std::span<const IndexRun> runs,
+               const Context& context) override {
+    Store::clear(memory_ + result, cleared);
     for (const IndexRun& run : runs) {
       Element* to = memory_ + result + run.target;
       const Element* from = memory_ + array + run.source;

@@ -28,9 +28,9 @@ class Machine {
 
   /// result[source] = array[target] over the runs.
   virtual void gather(Offset result, Offset array, std::span<const IndexRun> runs) = 0;
-  /// Clears `context.width` results, then result[target] += array[source] in the runs' order.
-  virtual void scatter(Offset result, Offset array, std::span<const IndexRun> runs,
-                       Context& context) = 0;
+  /// Sets `cleared` results to zero, then result[target] += array[source] in the runs' order.
+  virtual void scatter(Offset result, std::size_t cleared, Offset array,
+                       std::span<const IndexRun> runs, const Context& context) = 0;
   virtual Comparison compare(Offset a, Offset b, std::size_t lanes) = 0;
 
   virtual void set(Offset place, const Number& value) = 0;

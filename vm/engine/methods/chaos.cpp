@@ -31,7 +31,8 @@ void addSquaredLength(Plan& plan, Routine& routine, Place result, const Field& q
     }
     const Place squares = plan.array(domain);
     routine.append(Sweep{.domain = domain, .code = {{Dot2, {squares, x, x, y, y}}}});
-    total.transfers.push_back({true, plan.scalars(), squares, kSumMap});
+    const IndexRun all = {.length = static_cast<std::uint32_t>(plan.tables()->size(domain))};
+    total.transfers.push_back({true, plan.scalars(), squares, plan.tables()->addMap({all})});
     total.code.push_back(
         {Add, {result, total.transfers.back().result, std::exchange(sum, result)}});
   }

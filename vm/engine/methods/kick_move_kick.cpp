@@ -63,7 +63,7 @@ class KickMoveKickStepper final : public Stepper {
     close_ = plan.add(close);
     const LinkedUnit::Kernel& push = unit.kernel("push");
     PushRoutines routines = iteration(plan, {push.routine, {push.outputs}}, 0);
-    routines.probe = probe(plan, unit.kernel("move"));
+    routines.probe = probe(plan, push);
     solvers_.emplace_back(routines, plan.precision(), settings.epsilon);
     if (planes_.size() > 1) {
       // The tangents are solved at the final P. Their errors do not pile up as the orbit's do.
@@ -104,13 +104,19 @@ class KickMoveKickStepper final : public Stepper {
     return {plan.add(iterate), plan.add(measure)};
   }
 
-  RoutineId probe(Plan& plan, const LinkedUnit::Kernel& move) const {
-    const Field before = plan.stateField();
-    const Field change = plan.stateField();
-    Routine routine = move.routine;
-    routine.each(bytecode::Opcode::Sub, {change, move.outputs, before});
-    routine.each(bytecode::Opcode::Copy, {before, move.outputs});
-    routine.each(Glue::Measure, {change, before, before, planes_[0].q});
+  /// Moves P by a small part of its last change, which is too little to move a component that has
+  /// settled, and scales the push's response back up.
+  RoutineId probe(Plan& plan, const LinkedUnit::Kernel& push) const {
+    using enum bytecode::Opcode;
+    const Field response = plan.stateField();
+    Routine routine = push.routine;
+    routine.each(Copy, {response, push.outputs});
+    routine.each(Fma, {iterate_[0], change_[0], plan.constant("1/65536"), iterate_[0]});
+    routine.append(push.routine);
+    routine.each(Sub, {iterate_[0], kicked_[0], last_[0]});
+    routine.each(Sub, {response, push.outputs, response});
+    routine.each(Mul, {response, response, plan.constant("65536")});
+    routine.each(Glue::Measure, {response, last_[0], kicked_[0], planes_[0].dp});
     return plan.add(routine);
   }
 

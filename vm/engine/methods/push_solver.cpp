@@ -18,7 +18,10 @@ constexpr double kNoiseAboveRounding = 10;
 constexpr std::size_t kFirstSlowIteration = 7;
 // Enough for an iteration that shrinks its error by only 4 % each time.
 constexpr std::size_t kIterationsPerBit = 20;
-constexpr int kStallsToAccept = 3;
+// A slope below 1/8 cannot keep an iteration going.
+constexpr double kFlatSlope = 3;
+// The iterations in a row that must show a front, or noise.
+constexpr int kEvidence = 3;
 constexpr int kStallsToFail = 40;
 
 template <class Visit>
@@ -73,40 +76,51 @@ LaneMask PushSolver::solve(Processor& processor, LaneMask lanes) {
   return diverged | lanes;
 }
 
-void PushSolver::Record::note(double value) {
-  stalled = value < best ? 0 : stalled + 1;
-  best = std::min(best, value);
+void PushSolver::History::note(const Gauge& gauge) {
+  relativeStalls = gauge.relative < bestRelative ? 0 : relativeStalls + 1;
+  changeStalls = gauge.change < bestChange ? 0 : changeStalls + 1;
+  halvings = gauge.change <= last.change - 1 ? halvings + 1 : 0;
+  roundings = gauge.change <= peak ? roundings : 0;
+  peak = relativeStalls == 0 ? gauge.change : std::max(peak, gauge.change);
+  bestRelative = std::min(bestRelative, gauge.relative);
+  bestChange = std::min(bestChange, gauge.change);
+  last = gauge;
 }
 
 LaneMask PushSolver::judge(Processor& processor, LaneMask lanes, LaneMask& diverged) {
   const auto& gauges = processor.context().gauges;
   readGauges(processor, routines_.measure);
-  LaneMask stalled = 0;
   LaneMask accepted = 0;
+  LaneMask restless = 0;
   forEachLane(lanes, [&](std::size_t lane, LaneMask bit) {
-    const Gauge& gauge = gauges[lane];
     History& history = histories_[lane];
-    history.relative.note(gauge.relative);
-    history.change.note(gauge.change);
-    const bool growing = gauge.change > history.peak;
-    history.peak = history.relative.stalled == 0 || growing ? gauge.change : history.peak;
-
-    const double level = gauge.change - gauge.scale;
-    const bool settled =
-        level <= tolerance_.error || (level <= noise_ && history.change.stalled >= kStallsToAccept);
-    stalled |= history.relative.stalled > 0 ? bit : 0;
-    accepted |= history.relative.stalled >= kStallsToAccept && settled && !growing ? bit : 0;
-    diverged |=
-        std::min(history.relative.stalled, history.change.stalled) > kStallsToFail ? bit : 0;
+    history.note(gauges[lane]);
+    const double level = history.last.change - history.last.scale;
+    const int stalls = std::min(history.relativeStalls, history.changeStalls);
+    if (stalls > kStallsToFail) {
+      diverged |= bit;
+    } else if (std::min(history.relativeStalls, history.halvings) >= kEvidence &&
+               level <= tolerance_.error) {
+      // A front: ever new components change, by ever less.
+      accepted |= bit;
+    } else if (stalls > 0 && level <= noise_) {
+      restless |= bit;
+    } else {
+      history.roundings = 0;
+    }
   });
-  // A light particle's momentum is as small as noise; its motion is not.
-  if (stalled != 0 && routines_.probe) {
+  // Small changes that go on are rounding noise, unless they are a small component's own cycle.
+  if (restless != 0 && routines_.probe) {
     readGauges(processor, *routines_.probe);
-    forEachLane(accepted, [&](std::size_t lane, LaneMask bit) {
-      accepted &= gauges[lane].change - gauges[lane].scale > noise_ ? ~bit : ~LaneMask{0};
-    });
   }
-  return accepted & ~diverged;
+  forEachLane(restless, [&](std::size_t lane, LaneMask bit) {
+    History& history = histories_[lane];
+    const bool rounding =
+        !routines_.probe || gauges[lane].change < history.last.change - kFlatSlope;
+    history.roundings = rounding ? history.roundings + 1 : 0;
+    accepted |= history.roundings >= kEvidence ? bit : 0;
+  });
+  return accepted;
 }
 
 std::vector<std::uint64_t> PushSolver::histogram() const {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "vm/engine/link/processor.hpp"
+#include "vm/engine/execute/processor.hpp"
 
 namespace homs::vm {
 
@@ -13,7 +13,8 @@ struct PushRoutines {
   RoutineId iterate{};
   /// Glue::Measure on the momenta.
   RoutineId measure{};
-  /// Glue::Measure on the move, against the move at its last run. Not for a linear iteration.
+  /// Glue::Measure on the part of the next change that the push's slope accounts for. A linear
+  /// iteration needs none, since it cannot be caught in a cycle.
   std::optional<RoutineId> probe;
 };
 
@@ -31,19 +32,19 @@ class PushSolver {
   std::vector<std::uint64_t> histogram() const;
 
  private:
-  /// The best that a slow lane has reached, and for how many iterations it has not done better.
-  struct Record {
-    double best = -kNoSize;
-    int stalled = 0;
-
-    void note(double value);
-  };
-
+  /// What a slow lane has done so far. Each count is of the latest iterations in a row.
   struct History {
-    Record relative;
-    Record change;
+    Gauge last;
+    double bestRelative = -kNoSize;
+    double bestChange = -kNoSize;
     /// The largest change since the relative change last improved.
     double peak = kNoSize;
+    int relativeStalls = 0;
+    int changeStalls = 0;
+    int halvings = 0;
+    int roundings = 0;
+
+    void note(const Gauge& gauge);
   };
 
   /// Returns the lanes that may stop, and adds to those that diverge.

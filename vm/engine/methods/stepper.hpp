@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "vm/engine/engine.hpp"
+#include "vm/engine/execute/processor.hpp"
 #include "vm/engine/link/linked_unit.hpp"
-#include "vm/engine/link/processor.hpp"
 #include "vm/engine/link/tangent.hpp"
 
 namespace homs::vm {

@@ -1,5 +1,5 @@
 // Registers come first, then the arrays, then the loops' working space.
-#include "vm/engine/link/layout.hpp"
+#include "vm/engine/execute/layout.hpp"
 
 #include <limits>
 
@@ -12,7 +12,7 @@ Layout::Layout(const Plan& plan, std::size_t lanes) : lanes_(lanes), stored_(pla
   for (const DomainId domain : plan.arrays()) {
     const bool stored = stored_.contains({Place::Kind::Array, arrays_.size()});
     // The extra block keeps arrays whose size is a power of two out of each other's cache sets.
-    arrays_.push_back(stored ? reserve(plan.program().indexing.domains[domain].size + kBlock) : 0);
+    arrays_.push_back(stored ? reserve(plan.tables()->size(domain) + kBlock) : 0);
   }
 }
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "vm/engine/link/layout.hpp"
+#include "vm/engine/execute/layout.hpp"
 #include "vm/engine/loops/schedule.hpp"
 #include "vm/engine/loops/thread_pool.hpp"
 #include "vm/engine/machine/machine.hpp"
@@ -77,7 +77,7 @@ class Processor {
     bool scatter;
     Offset result;
     Offset array;
-    const TiledRuns* runs;
+    const std::vector<IndexRun>* runs;
   };
 
   /// Consecutive loops, and the reductions after them.
@@ -100,11 +100,9 @@ class Processor {
   void runLoops(const Segment& segment);
   void collectReports();
 
-  Model model_;
+  std::shared_ptr<IndexTables> tables_;
   std::size_t lanes_;
-  MemoryBudget budget_;
   Layout layout_;
-  RunTables tables_;
   std::map<const Sweep*, std::vector<Word>> codes_;
   std::map<const Sweep*, Loop> loops_;
   std::deque<LoopGroup> groups_;

@@ -1,5 +1,5 @@
 // Asks the system how much memory a process can have.
-#include "vm/engine/link/memory_budget.hpp"
+#include "vm/engine/execute/memory_budget.hpp"
 
 #include <fmt/core.h>
 #include <sys/resource.h>

@@ -1,9 +1,9 @@
 // Packs a plan's routines, gives it memory, and runs its loops.
-#include "vm/engine/link/processor.hpp"
+#include "vm/engine/execute/processor.hpp"
 
 #include <algorithm>
 
-#include "vm/engine/link/packing.hpp"
+#include "vm/engine/execute/packing.hpp"
 
 namespace homs::vm {
 
@@ -13,17 +13,14 @@ Offset View::operator[](std::size_t element) const {
 }
 
 Processor::Processor(const Plan& plan, std::size_t lanes, unsigned threads)
-    : model_(plan.model()),
-      lanes_(lanes),
-      layout_(plan, lanes),
-      tables_(model_.program().indexing, budget_) {
+    : tables_(plan.tables()), lanes_(lanes), layout_(plan, lanes) {
   const std::size_t stored = layout_.size();
-  budget_.claim(stored, bytesPerElement(plan.precision()));
+  tables_->budget().claim(stored, bytesPerElement(plan.precision()));
   for (const Routine& routine : plan.routines()) {
     routines_.push_back(link(plan, routine));
   }
   threads = scheduleLoops(std::max(threads, 1U));
-  budget_.claim(layout_.size() - stored, bytesPerElement(plan.precision()));
+  tables_->budget().claim(layout_.size() - stored, bytesPerElement(plan.precision()));
   machine_ = makeMachine({plan.precision(), layout_.size(), threads});
 
   contexts_.push_back({.width = lanes, .lanesAreOrbits = true});
@@ -47,16 +44,15 @@ std::vector<Processor::Segment> Processor::link(const Plan& plan, const Routine&
   };
   for (const auto& sweep : routine.sweeps()) {
     if (sweep->domain != kScalarDomain) {
-      const auto loop = loops_.try_emplace(sweep.get(), *sweep, plan, layout_, tables_).first;
+      const auto loop = loops_.try_emplace(sweep.get(), *sweep, plan, layout_).first;
       group().loops.push_back(&loop->second);
       continue;
     }
     if (!sweep->transfers.empty()) {
       std::vector<Reduction>& reductions = group().reductions;
       for (const Transfer& transfer : sweep->transfers) {
-        const DomainId from = plan.arrays()[transfer.array.index()];
         reductions.push_back({transfer.scatter, offset(transfer.result), offset(transfer.array),
-                              &tables_.tiled(transfer, kScalarDomain, from, 1)});
+                              &tables_->runs(transfer.map)});
       }
     }
     std::vector<Word>& code = codes_[sweep.get()];
@@ -98,7 +94,7 @@ unsigned Processor::scheduleLoops(unsigned threads) {
 }
 
 void Processor::fillConstants(const Plan& plan) {
-  const bytecode::Program& program = model_.program();
+  const bytecode::Program& program = plan.program();
   for (const auto& [text, place] : plan.constants()) {
     fill(place, Number::parse(text, plan.precision()));
   }
@@ -147,9 +143,9 @@ void Processor::runLoops(const Segment& segment) {
   collectReports();
   for (const Reduction& reduction : group.reductions) {
     if (reduction.scatter) {
-      machine_->scatter(reduction.result, reduction.array, reduction.runs->runs, context());
+      machine_->scatter(reduction.result, 1, reduction.array, *reduction.runs, context());
     } else {
-      machine_->gather(reduction.result, reduction.array, reduction.runs->runs);
+      machine_->gather(reduction.result, reduction.array, *reduction.runs);
     }
   }
 }
@@ -178,7 +174,7 @@ View Processor::view(std::initializer_list<Operand> operands) const {
       continue;
     }
     for (const Field::Part& part : operand.field->parts) {
-      add(part.first, part.places * model_.program().indexing.domains[part.domain].size);
+      add(part.first, part.places * tables_->size(part.domain));
     }
   }
   return result;

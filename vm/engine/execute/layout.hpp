@@ -8,9 +8,6 @@
 
 namespace homs::vm {
 
-/// Loops are scheduled in patches of this many terms, and work in tiles that divide a patch.
-inline constexpr std::size_t kPatch = 256;
-
 class Layout {
  public:
   /// Each register takes one element per lane.
