@@ -1,0 +1,122 @@
+// Looped models: the same bits on any number of threads, and sums that stay accurate.
+#include <cmath>
+
+#include "tests/support/trajectory.hpp"
+
+using namespace homs;
+using namespace homs::test;
+
+namespace {
+
+std::string ring(int sites) {
+  return "constants N = " + std::to_string(sites) + R"(
+coordinates q[N]
+let bond(d) = d^2/2 + d^4/4
+potential sum(bond(q[(i + 1) % N] - q[i]) for i in range(N))
+)";
+}
+
+/// A state with period 7 along the coordinates.
+vm::Orbit rippled(const Model& model) {
+  vm::Orbit orbit;
+  for (std::size_t i = 0; i < 2 * model.dimension(); ++i) {
+    const auto phase = static_cast<double>(i % model.dimension() % 7);
+    orbit.state.emplace_back(i < model.dimension() ? std::sin(phase) / 2 : std::cos(2 * phase) / 4);
+  }
+  return orbit;
+}
+
+}  // namespace
+
+TEST_CASE("a long ring repeats a short one in every bit") {
+  const Method method = GENERATE(Method::KickMoveKick, Method::Split);
+  const Model& shortRing = compiled(ring(7), 4, Looping::Always);
+  const Model& longRing = compiled(ring(70'007), 4, Looping::Always);
+  const std::vector<Number> expected =
+      Trajectory(shortRing, {method, 4}, 0.1, rippled(shortRing)).advance(3).state();
+  for (const unsigned threads : {1U, 3U}) {
+    const std::vector<Number> state =
+        Trajectory(longRing, {.method = method, .order = 4, .threads = threads}, 0.1,
+                   rippled(longRing))
+            .advance(3)
+            .state();
+    std::size_t equal = 0;
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      equal += state[i] == expected[i / longRing.dimension() * 7 + i % 7] ? 1 : 0;
+    }
+    CHECK(equal == state.size());
+  }
+}
+
+TEST_CASE("threads and vector widths change no bit of a looped model") {
+  const std::string text = GENERATE(as<std::string>(),
+                                    R"(
+coordinates q[150][200]
+potential sum((q[(i + 1) % 150][j] - q[i][j])^2 + (q[i][(j + 1) % 200] - q[i][j])^2 - cos(q[i][j])
+              for i in range(150) for j in range(200))
+)",
+                                    R"(
+coordinates q[301]
+potential sum(-1/sqrt(9 + (q[i] - q[j])^2) for i in range(301) for j in range(i))
+)",
+                                    R"(
+coordinates q[20000], z
+potential sum(q[i]*q[19999 - i]/4 + q[i*i % 20000]^4/99 for i in range(20000))
+    + z^2*sum(q[i]^2 for i in range(20000))/20000
+)");
+  const Model& model = compiled(text, 4, Looping::Always);
+  const auto [method, chaos] =
+      GENERATE(std::pair(Method::KickMoveKick, false), std::pair(Method::Split, true));
+  const auto result = [&, method = method, chaos = chaos](unsigned threads) {
+    Trajectory run(model, {.method = method, .order = 4, .chaos = chaos, .threads = threads}, 0.05,
+                   rippled(model));
+    std::vector<Number> values = run.advance(2).state();
+    values.push_back(run.result(0));
+    values.push_back(run.result(chaos ? 3 : 0));
+    return values;
+  };
+  const std::vector<Number> first = result(1);
+  CHECK((result(2) == first));
+  const std::vector<std::string> sets = vm::instructionSets();
+  if (sets.size() > 2) {
+    vm::useInstructionSet(sets[1]);
+    const std::vector<Number> narrower = result(5);
+    vm::useInstructionSet(sets[0]);
+    CHECK((narrower == first));
+  }
+}
+
+TEST_CASE("loops give the unrolled result in every precision, with chaos indicators") {
+  const Method method = GENERATE(Method::KickMoveKick, Method::Split);
+  const Precision precision =
+      GENERATE(Precision(), Precision::doubleDouble(), Precision::decimalDigits(40));
+  const auto result = [&](Looping looping) {
+    const Model& model = compiled(ring(37), 6, looping);
+    Trajectory run(model, {.method = method, .order = 6, .precision = precision, .chaos = true},
+                   0.125, rippled(model));
+    std::vector<Number> values = run.advance(4).state();
+    for (std::size_t k = 0; k < 4; ++k) {
+      values.push_back(run.result(k));
+    }
+    return values;
+  };
+  onEachInstructionSet([&] {
+    CHECK(distance(result(Looping::Always), result(Looping::Never)) <
+          100 * Number::epsilon(precision).toDouble());
+  });
+}
+
+TEST_CASE("a sum of a million terms keeps its digits") {
+  const Model& model =
+      compiled("coordinates q\npotential sum(q/((i + 1)*(i + 2)) for i in range(10^6))\n", 2,
+               Looping::Always);
+  Trajectory run(model, {.order = 2}, "1", {"1", "0"});
+  CHECK(run.result(0).toDouble() == Approx(1e6 / (1e6 + 1)).epsilon(1e-15));
+}
+
+TEST_CASE("a model that cannot fit in memory is refused") {
+  const Model& model = compiled(ring(1'000'000), 8, Looping::Always);
+  CHECK_THROWS_WITH(
+      vm::makeEngine(model, {.precision = Precision::decimalDigits(10000), .chaos = true}),
+      mentions("GB of memory"));
+}

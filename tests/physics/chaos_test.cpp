@@ -1,0 +1,85 @@
+// The chaos indicators, against closed forms and against nearby orbits.
+#include <cmath>
+
+#include "tests/support/trajectory.hpp"
+
+using namespace homs;
+using namespace homs::test;
+
+namespace {
+
+constexpr std::size_t kLyapunov = 1;
+constexpr std::size_t kMegno = 2;
+constexpr std::size_t kSali = 3;
+
+}  // namespace
+
+TEST_CASE("at a saddle, deviations grow at its rate in either direction of time") {
+  const Method method = GENERATE(Method::KickMoveKick, Method::Split);
+  const double tau = GENERATE(0.05, -0.05);
+  Trajectory run(compiled("coordinates q\npotential -2*q^2 + q^4\n"),
+                 {.method = method, .chaos = true}, tau, {.state = {0, 0}});
+  CHECK(run.result(kLyapunov) == Number(0));
+  CHECK(run.result(kMegno) == Number(0));
+  CHECK(run.result(kSali).toDouble() == Approx(std::sqrt(2.0)).epsilon(1e-15));
+  const double growth = 100 * run.advance(2000).result(kLyapunov).toDouble();
+
+  // Far past any overflow, and with another step. The mean MEGNO tends to half the growth.
+  const vm::Orbit halfway = run.orbit();
+  run.engine->setStep(tau / 2);
+  run.engine->load(0, halfway);
+  CHECK(1000 * run.advance(36000).result(kLyapunov).toDouble() - growth ==
+        Approx(2 * 900).epsilon(1e-11));
+  CHECK(run.result(kMegno).toDouble() == Approx(1000).epsilon(1e-4));
+  CHECK(run.result(kSali).toDouble() < 1e-15);
+}
+
+TEST_CASE("MEGNO is 0 for a harmonic oscillator and 2 for a pendulum") {
+  Trajectory harmonic(compiled("coordinates q\npotential q^2/2\n"), {.chaos = true}, "1/10",
+                      {"1", "0"});
+  CHECK(abs(harmonic.advance(1000).result(kMegno)).toDouble() < 1e-9);
+  CHECK(harmonic.result(kSali).toDouble() == Approx(std::sqrt(2.0)).epsilon(1e-9));
+  Trajectory pendulum(compiled("coordinates q\npotential -cos(q)\n"), {.chaos = true}, "1/5",
+                      {"2", "0"});
+  CHECK(pendulum.advance(100'000).result(kMegno).toDouble() == Approx(2).margin(0.03));
+}
+
+TEST_CASE("SALI tells a regular orbit of Hénon-Heiles from a chaotic one") {
+  // Both have E = 1/8: one lies on a torus, and one in the chaotic sea.
+  const auto sali = [](const Texts& state) {
+    return Trajectory(compiled(kHenonHeiles), {.method = Method::Split, .chaos = true}, "1/5",
+                      state)
+        .advance(10000)
+        .result(kSali)
+        .toDouble();
+  };
+  CHECK(sali({"0", "0.1", "0.49058", "0"}) > 1e-2);
+  CHECK(sali({"0", "-0.25", "0.42081", "0"}) < 1e-10);
+}
+
+TEST_CASE("the deviation vectors follow the exact tangent map of the step") {
+  const Model& model = compiled(R"(
+coordinates x, y
+momenta px, py
+hamiltonian px^2/2 - px*py/3 + py^2/4 + exp(x/2)*cos(y + t) - 1/sqrt(1 + x^2 + y^2)
+)");
+  const Precision precision = Precision::decimalDigits(50);
+  const auto [method, order] =
+      GENERATE(std::pair(Method::KickMoveKick, 2), std::pair(Method::KickMoveKick, 8),
+               std::pair(Method::Split, 4), std::pair(Method::Split, 8));
+  const vm::EngineSettings settings = {method, order, precision, {}, true};
+  Trajectory run(model, settings, "1/4", {"0.3", "-0.5", "0.4", "0.7"});
+  const vm::Orbit start = run.orbit();
+  vm::Orbit nearby = start;
+  for (std::size_t i = 0; i < 4; ++i) {
+    nearby.state[i] = start.state[i] + start.chaos[i] * 1e-25;
+  }
+  const std::vector<Number> end = run.advance(4).state();
+  const std::vector<Number> nearbyEnd =
+      Trajectory(model, settings, 0.25, nearby).advance(4).state();
+  Number square;
+  for (std::size_t i = 0; i < 4; ++i) {
+    square = square + (nearbyEnd[i] - end[i]) * (nearbyEnd[i] - end[i]);
+  }
+  CHECK(abs(run.result(kLyapunov) - log(sqrt(square) / 1e-25)).toDouble() < 1e-23);
+}
