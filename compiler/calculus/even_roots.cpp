@@ -1,7 +1,9 @@
 #include "compiler/calculus/even_roots.hpp"
 
 #include <algorithm>
+#include <array>
 #include <optional>
+#include <set>
 #include <unordered_map>
 
 #include "compiler/graph/factors.hpp"
@@ -11,9 +13,10 @@
 namespace homs::compiler {
 namespace {
 
-/// sqrt(radicand)^degree * cofactor, with no root of the radicand in the cofactor.
+/// root^degree * cofactor, where the cofactor is even in the root.
 struct RootForm {
-  Term radicand;
+  /// A square root, or the x of a quotient such as sin(x)/x.
+  Term root;
   std::int64_t degree = 0;
   Term cofactor = kOne;
   /// The form has taken a root out of a function, so it is better than the literal expression.
@@ -23,10 +26,13 @@ struct RootForm {
 };
 
 constexpr std::int64_t kHighestRootDegree = 1 << 16;
+constexpr std::array kOddFunctions = {Function::Sin, Function::Sinh, Function::Tan, Function::Tanh,
+                                      Function::Erf};
 
 class RootRemover {
  public:
-  explicit RootRemover(Graph& graph) : graph_(graph) {}
+  RootRemover(Graph& graph, std::set<NodeId> ownRoots)
+      : graph_(graph), ownRoots_(std::move(ownRoots)) {}
 
   Term rewrite(NodeId id, std::span<const Term> operands) {
     const Node node = graph_[id];
@@ -39,10 +45,14 @@ class RootRemover {
       default: break;
     }
     if (!form || std::abs(form->degree) > kHighestRootDegree) {
-      return graph_.rebuild(id, operands);
+      const Term literal = graph_.rebuild(id, operands);
+      if (ownRoots_.contains(id) && !literal.isRational()) {
+        forms_.emplace(literal.node, RootForm{termOf(literal.node), 1});
+      }
+      return literal;
     }
     const Term result =
-        form->improves && !form->isOdd() ? evenValue(*form) : graph_.rebuild(id, operands);
+        isWorthRewriting(*form, node) ? valueOf(*form) : graph_.rebuild(id, operands);
     if (form->degree != 0 && !result.isRational()) {
       const Coefficient inverse = graph_.numbers().divide(Coefficient::One, result.coefficient);
       form->cofactor = graph_.scale(inverse, form->cofactor);
@@ -52,8 +62,16 @@ class RootRemover {
   }
 
  private:
-  Term evenValue(const RootForm& form) {
-    return multiplyFactors(graph_, graph_.power(form.radicand, form.degree / 2), form.cofactor);
+  bool isSquareRoot(Term term) { return graph_[term].kind == NodeKind::Power; }
+
+  /// An odd form of a square root has a kink anyway, but sin(x)^2/x has none.
+  bool isWorthRewriting(const RootForm& form, const Node& node) {
+    return form.improves &&
+           (!form.isOdd() || (node.kind == NodeKind::Product && !isSquareRoot(form.root)));
+  }
+
+  Term valueOf(const RootForm& form) {
+    return multiplyFactors(graph_, graph_.power(form.root, form.degree), form.cofactor);
   }
 
   std::optional<RootForm> formOf(Term term) {
@@ -66,22 +84,23 @@ class RootRemover {
     return form;
   }
 
-  /// Any term has a form over a given radicand, if only with degree 0.
-  RootForm formOver(Term radicand, Term term) {
-    if (const auto form = formOf(term); form && form->radicand == radicand) {
+  /// Any term has a form over a given root, if only with degree 0.
+  RootForm formOver(Term over, Term term) {
+    if (const auto form = formOf(term); form && form->root == over) {
       return *form;
     }
+    const Term radicand = graph_.power(over, 2);
     const auto [fixed, varying] = splitFixedFactor(graph_, term);
     const Node node = graph_[varying];
     if (varying == radicand) {
-      return {radicand, 2, fixed};
+      return {over, 2, fixed};
     }
     if (node.kind == NodeKind::Power && node.operands[0] == radicand) {
       if (const auto degree = doubled(node.number())) {
-        return {radicand, *degree, fixed};
+        return {over, *degree, fixed};
       }
     }
-    return {radicand, 0, term};
+    return {over, 0, term};
   }
 
   std::optional<std::int64_t> doubled(Coefficient exponent) {
@@ -89,15 +108,15 @@ class RootRemover {
     return degree && std::abs(*degree) <= kHighestRootDegree ? degree : std::nullopt;
   }
 
-  /// The forms of all operands over the first radicand among them; none if there is none.
+  /// The forms of all operands over the first root among them; none if there is none.
   std::vector<RootForm> commonForms(std::span<const Term> operands) {
     std::vector<RootForm> forms;
     const auto first = std::ranges::find_if(
         operands, [this](Term operand) { return forms_.contains(operand.node); });
     if (first != operands.end()) {
-      const Term radicand = forms_.at(first->node).radicand;
+      const Term over = forms_.at(first->node).root;
       for (const Term operand : operands) {
-        forms.push_back(formOver(radicand, operand));
+        forms.push_back(formOver(over, operand));
       }
     }
     return forms;
@@ -110,8 +129,7 @@ class RootRemover {
     }
     const RootForm& a = forms[0];
     const RootForm& b = forms[1];
-    return RootForm{a.radicand, a.degree + b.degree,
-                    multiplyFactors(graph_, a.cofactor, b.cofactor),
+    return RootForm{a.root, a.degree + b.degree, multiplyFactors(graph_, a.cofactor, b.cofactor),
                     a.improves || b.improves || (a.isOdd() && b.isOdd())};
   }
 
@@ -124,7 +142,7 @@ class RootRemover {
     std::vector<Term> cofactors;
     for (RootForm& form : forms) {
       form.degree -= total.degree;
-      cofactors.push_back(evenValue(form));
+      cofactors.push_back(valueOf(form));
       total.improves = total.improves || form.improves;
     }
     total.cofactor = graph_.sum(std::move(cofactors));
@@ -134,13 +152,13 @@ class RootRemover {
   std::optional<RootForm> powerForm(Term base, Coefficient exponent) {
     const auto degree = doubled(exponent);
     if (degree && *degree % 2 != 0) {
-      return RootForm{base, *degree};
+      return RootForm{root(base), *degree};
     }
     const auto form = formOf(base);
     if (!degree || !form || form->cofactor.isZero()) {
       return std::nullopt;
     }
-    return RootForm{form->radicand, form->degree * (*degree / 2),
+    return RootForm{form->root, form->degree * (*degree / 2),
                     raiseFactors(graph_, form->cofactor, exponent),
                     form->improves || form->isOdd()};
   }
@@ -150,13 +168,12 @@ class RootRemover {
     if (!x || !x->isOdd() || x->degree < 0) {
       return std::nullopt;
     }
-    const Term square = evenValue({x->radicand, 2 * x->degree, graph_.power(x->cofactor, 2)});
+    const Term square = valueOf({x->root, 2 * x->degree, graph_.power(x->cofactor, 2)});
     if (const auto value = evenFunction(function, square)) {
-      return RootForm{x->radicand, 0, *value, true};
+      return RootForm{x->root, 0, *value, true};
     }
     if (const auto quotient = oddFunctionOverArgument(function, square)) {
-      return RootForm{x->radicand, x->degree, multiplyFactors(graph_, x->cofactor, *quotient),
-                      true};
+      return RootForm{x->root, x->degree, multiplyFactors(graph_, x->cofactor, *quotient), true};
     }
     return std::nullopt;
   }
@@ -206,13 +223,32 @@ class RootRemover {
   }
 
   Graph& graph_;
+  std::set<NodeId> ownRoots_;
   std::unordered_map<NodeId, RootForm> forms_;
 };
+
+/// Each x that is both a divisor and the argument of an odd function, as in sin(x)/x.
+std::set<NodeId> findOwnRoots(Graph& graph, std::span<const Term> expressions) {
+  std::set<NodeId> divisors;
+  std::set<NodeId> arguments;
+  for (const NodeId id : reachable(graph, expressions, Follow::Value)) {
+    const Node node = graph[id];
+    const auto base = [&] { return splitFixedFactor(graph, node.operands[0]).varying.node; };
+    if (node.kind == NodeKind::Power && graph.numbers().sign(node.number()) < 0) {
+      divisors.insert(base());
+    } else if (node.kind == NodeKind::Call &&
+               std::ranges::count(kOddFunctions, node.function()) > 0) {
+      arguments.insert(base());
+    }
+  }
+  std::erase_if(divisors, [&](NodeId id) { return !arguments.contains(id); });
+  return divisors;
+}
 
 }  // namespace
 
 Blocks removeEvenRoots(Graph& graph, std::span<const Term> expressions) {
-  RootRemover remover(graph);
+  RootRemover remover(graph, findOwnRoots(graph, expressions));
   const auto rule = [&](NodeId id, std::span<const Term> operands) {
     return remover.rewrite(id, operands);
   };

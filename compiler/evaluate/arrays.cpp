@@ -11,6 +11,7 @@ namespace {
 
 // A loop picks from a list of expressions by evaluating them all.
 constexpr std::size_t kMostChoices = 256;
+constexpr std::size_t kMostIndexChoices = 27;
 constexpr std::uint64_t kMostColumns = 4;
 
 bool anyVaries(std::span<const Value> indices) {
@@ -26,11 +27,22 @@ std::size_t fixedPosition(Graph& graph, const Shape& shape, std::span<const Valu
   return position;
 }
 
-Term chooseByIndex(LoopContext& context, IndexId index, const std::vector<Value>& choices) {
+Value chooseByIndex(LoopContext& context, IndexId index, const std::vector<Value>& choices) {
   if (choices.size() > kMostChoices) {
     throw NotLoopable("a long list of expressions is indexed by a loop variable");
   }
   Graph& graph = context.graph();
+  const auto isInteger = [&](const Value& choice) { return context.index(choice).has_value(); };
+  if (choices.size() <= kMostIndexChoices && std::ranges::all_of(choices, isInteger)) {
+    IndexSpace& space = graph.indices();
+    IndexId picked = space.constant(0);
+    for (std::int64_t k = 0; k < std::ssize(choices); ++k) {
+      const IndexId isThis = space.apply(IndexOp::Equal, index, space.constant(k));
+      const IndexId choice = context.requireIndex(choices[k], "an item");
+      picked = space.apply(IndexOp::Add, picked, space.apply(IndexOp::Mul, isThis, choice));
+    }
+    return context.valueOf(picked);
+  }
   const Term position = context.real(Value::ofIndex(index));
   Term chosen = context.real(choices.back());
   for (auto next = static_cast<std::int64_t>(choices.size()) - 1; next > 0; --next) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 
 #include "compiler/evaluate/arrays.hpp"
 #include "compiler/evaluate/evaluator.hpp"
@@ -12,6 +13,27 @@ namespace homs::compiler {
 
 using syntax::Expression;
 using syntax::Kind;
+
+namespace {
+
+bool usesName(const Expression& expression, const std::string& name) {
+  return (expression.kind == Kind::Name && expression.text == name) ||
+         std::ranges::any_of(expression.operands,
+                             [&](const Expression& operand) { return usesName(operand, name); });
+}
+
+/// Whether the clauses are all loops, with none that depends on another.
+bool areIndependentLoops(std::span<const Expression> clauses) {
+  for (std::size_t i = 0; i < clauses.size(); ++i) {
+    const auto isUsed = [&](const Expression& later) { return usesName(later, clauses[i].text); };
+    if (clauses[i].kind != Kind::For || std::ranges::any_of(clauses.subspan(i + 1), isUsed)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
 
 IndexId Evaluator::condition(const Expression& expression, const Locals& locals) {
   const std::vector<Expression>& operands = expression.operands;
@@ -83,6 +105,14 @@ std::optional<std::int64_t> Evaluator::fixedLength(const Iteration& range) {
   const auto step = space.constantValue(range.step);
   return start && stop && step ? std::optional(bytecode::rangeLength(*start, *stop, *step))
                                : std::nullopt;
+}
+
+std::int64_t Evaluator::requireFixedLength(const Iteration& range) {
+  const auto length = fixedLength(range);
+  if (!length) {
+    throw NotLoopable("the length of a list depends on a loop variable");
+  }
+  return *length;
 }
 
 Value Evaluator::item(const Iteration& range, const Value& counter) {
@@ -208,27 +238,37 @@ Value Evaluator::lazyList(std::int64_t length,
 
 Value Evaluator::rangeAsList(const Expression& call, const Locals& locals) {
   const Iteration range = iteration(call, locals);
-  const auto length = fixedLength(range);
-  if (!length) {
-    throw NotLoopable("the length of a list depends on a loop variable");
-  }
-  return lazyList(*length,
+  return lazyList(requireFixedLength(range),
                   [this, range](const Value& position) { return itemAt(range, position); });
 }
 
 Value Evaluator::comprehension(const Expression& expression, const Locals& locals) {
   const Expression& body = expression.operands.front();
   const Clauses clauses = Clauses(expression.operands).subspan(1);
-  const Expression& loop = clauses.front();
-  if (clauses.size() == 1) {
-    const Iteration range = iteration(loop.operands.front(), locals);
-    if (const auto length = fixedLength(range)) {
-      return lazyList(*length, [this, &body, &loop, range, locals](const Value& position) {
-        const Locals inner = bind(locals, loop.text, itemAt(range, position));
-        const LoopContext::Named named(context_, loop.text, inner->value);
-        return value(body, inner);
-      });
+  if (areIndependentLoops(clauses)) {
+    std::vector<Iteration> ranges;
+    Shape lengths;
+    for (const Expression& loop : clauses) {
+      ranges.push_back(iteration(loop.operands.front(), locals));
+      lengths.push_back(requireFixedLength(ranges.back()));
     }
+    const auto count = static_cast<std::int64_t>(countElements(lengths));
+    return lazyList(count, [=, this, &body](Value position) {
+      Locals inner = locals;
+      std::deque<LoopContext::Named> named;
+      std::int64_t stride = count;
+      for (std::size_t k = 0; k < clauses.size(); ++k) {
+        stride /= static_cast<std::int64_t>(lengths[k]);
+        const auto divided = [&](syntax::Joiner joiner) {
+          return multiplyValues(context_, joiner, position, graph_.integer(stride));
+        };
+        const Value own = stride == 1 ? position : divided(syntax::Joiner::FloorDivide);
+        position = stride == 1 ? Value() : divided(syntax::Joiner::Modulo);
+        inner = bind(inner, clauses[k].text, itemAt(ranges[k], own));
+        named.emplace_back(context_, clauses[k].text, inner->value);
+      }
+      return value(body, inner);
+    });
   }
   std::vector<Value> items;
   generate(clauses, locals, false,

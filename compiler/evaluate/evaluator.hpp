@@ -94,6 +94,7 @@ class Evaluator {
   IndexId shortCircuit(IndexOp op, Clauses conditions, const Locals& locals);
   Iteration iteration(const syntax::Expression& iterable, const Locals& locals);
   std::optional<std::int64_t> fixedLength(const Iteration& range);
+  std::int64_t requireFixedLength(const Iteration& range);
   Value item(const Iteration& range, const Value& counter);
   Value itemAt(const Iteration& range, const Value& position);
   void generate(Clauses clauses, const Locals& locals, bool mayLoop, const Visit& visit);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <stdexcept>
+#include <utility>
 
 #include "compiler/graph/functions.hpp"
 
@@ -138,16 +139,24 @@ Term Graph::scale(Coefficient factor, Term term) {
 Term Graph::sum(std::vector<Term> terms) {
   std::ranges::sort(terms, {}, &Term::node);
   std::size_t kept = 0;
+  std::vector<Term> spilled;
   for (std::size_t i = 0; i < terms.size();) {
     Term like = terms[i];
     for (++i; i < terms.size() && terms[i].node == like.node; ++i) {
       like.coefficient = numbers_.add(like.coefficient, terms[i].coefficient);
+      if (!like.isRational() && numbers_.bits(like.coefficient) > kMaxCoefficientBits) {
+        spilled.push_back(scale(std::exchange(like.coefficient, {}), termOf(like.node)));
+      }
     }
     if (!like.isZero()) {
       terms[kept++] = like;
     }
   }
   terms.resize(kept);
+  if (!spilled.empty()) {
+    terms.insert(terms.end(), spilled.begin(), spilled.end());
+    return sum(std::move(terms));
+  }
   if (terms.size() < 2) {
     return terms.empty() ? Term{} : terms.front();
   }

@@ -14,6 +14,7 @@ namespace {
 
 // The monomials grow as a power of the dimension, so beyond this they never pay.
 constexpr std::size_t kMostExpandedCoordinates = 4;
+constexpr std::size_t kMostExpandedNodes = 30'000;
 // Products that an expansion may take, for each node. With the momenta as the only variables, each
 // is work for the kick; with all inputs, only for the compiler.
 constexpr std::size_t kBudgetInMomenta = 3;
@@ -125,8 +126,10 @@ std::optional<Kernels> MethodKernels::nest(Kernels kernels, Dependence inputs,
   for (const KernelOutputs& kernel : kernels) {
     all.insert(all.end(), kernel.values.begin(), kernel.values.end());
   }
-  const std::size_t budget = budgetPerNode * reachable(graph_, all, Follow::Value).size();
-  const auto nested = hornerForm(graph_, all, inputs, shape_.innerSums, budget);
+  const std::size_t nodes = reachable(graph_, all, Follow::Value).size();
+  const auto nested = nodes > kMostExpandedNodes ? std::nullopt
+                                                 : hornerForm(graph_, all, inputs, shape_.innerSums,
+                                                              budgetPerNode * nodes);
   if (!nested) {
     return std::nullopt;
   }

@@ -43,6 +43,8 @@ TEST_CASE("expressions follow Python") {
       {"sum(1 for i in range(9) if 2 <= i < 5)", 3},
       {"sum(1 for i in range(9) if sqrt(i) < 2.5)", 7},
       {"[[1, 2], [3, 4]][1][0] + len(range(2, 9, 3))", 6},
+      {"[10*i + j for i in range(1, 4) for j in range(2)][3]", 21},
+      {"[10*i + j for i in range(1, 4) for j in range(i)][3]", 30},
       {"sum([q, q^2])", 0.75},
       {"atan2(q, -q)/pi", 0.75},
   }));

@@ -47,6 +47,9 @@ potential sum(w[i]*(q[i] - q[i - 1])^4 for i in range(N) if i > 0 and w[i - 1] <
 constants bonds = [[0, 3], [3, 8], [8, 0], [2, 2], [5, 1], [3, 4]], k = [0.5, 1, 1.5, 2, 2.5, 3]
 potential sum(k[b]*(q[bonds[b][0]] - 2*q[bonds[b][1]])^4 for b in range(len(bonds)))
   + sum(cos(q[b[0]]*q[b[1]]) for b in bonds))"},
+    {"neighbour list", kChain + R"(let near(i) = [(i + 1) % N, (i + 2) % N, N - 1 - i, 0, i//2]
+potential sum(cos(q[i] - q[j]) for i in range(N) for j in near(i))
+observable table = [q[i]*p[j] + k for i in range(1, 4) for j in [8, 2] for k in range(3)])"},
     {"mean field", kChain + R"(let mean = sum(q)/N
 potential -(sum(cos(x) for x in q)^2 + sum(sin(x) for x in q)^2)/(2*N)
   + sum((q[i] - mean)^4 for i in range(N))

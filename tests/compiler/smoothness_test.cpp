@@ -38,6 +38,16 @@ initial x = -1/32, y = {}, p_x = 1/2)",
                       1.0 / 64) < 1e-14);
 }
 
+TEST_CASE("an odd function over its argument is smooth through zero") {
+  const std::string potential =
+      GENERATE("-sin(x)/x", "(sin(2*x)/x)^2 + cos(x)", "tanh(x)/x + x", "sinh(x)^3/x^2 + erf(x)/x");
+  CAPTURE(potential);
+  CHECK(errorInDouble(
+            "coordinates q\nlet x = opaque(q - 1)\ninitial q = 0.97, p_q = 1/2\npotential " +
+                potential,
+            1.0 / 64) < 1e-14);
+}
+
 TEST_CASE("a start exactly at the origin is no obstacle") {
   const Model model = compiled(
       "coordinates x, y\nlet r = sqrt(x^2 + y^2)\npotential -sin(r)/r - cos(r)\ninitial x = 0");
