@@ -73,6 +73,12 @@ def test_sympy_names_and_functions():
     assert start_energy(model, state=state) == pytest.approx(expected, rel=1e-15)
 
 
+def test_sympy_matrices():
+    r, momenta = sympy.Matrix(sympy.symbols("x y")), sympy.Matrix(sympy.symbols("px py"))
+    hamiltonian = momenta.T * sympy.Matrix([[2, 1], [1, 2]]) * momenta / 2 + r.T * r
+    assert start_energy(homs.from_sympy(hamiltonian, r, momenta), state=[1, 2, 3, 4]) == 42
+
+
 def test_sympy_floats_keep_their_digits():
     assert start_energy(homs.from_sympy(q * (1 / 3), q), state=[1, 0]) == 1 / 3
     long = homs.from_sympy(q * sympy.Rational(1, 3).evalf(40), q)
@@ -84,6 +90,8 @@ def test_sympy_faults_are_named():
         homs.from_sympy(k * q**2, q)
     with pytest.raises(homs.InputError, match="real"):
         homs.from_sympy(sympy.I * q, q)
+    with pytest.raises(homs.InputError, match="both be called q"):
+        homs.from_sympy(q + sympy.Symbol("{q}"), q)
 
 
 def test_sympy_is_optional():

@@ -39,6 +39,7 @@ def test_arrays_keep_their_shape(springs):
     np.testing.assert_allclose(rows["r"], expected, atol=1e-13, rtol=0)
     assert np.array_equal(rows["r[1]"], rows["r"][:, 1])
     assert np.array_equal(rows["r[1][2]"], rows["r"][:, 1, 2])
+    assert rows[-1, 0] == 1
     assert "r" in rows and "q" not in rows
     assert (rows.summary.steps, sum(rows.summary.iterations)) == (100, 100)
     assert np.array_equal(pickle.loads(pickle.dumps(rows))["k"], rows["k"])

@@ -70,6 +70,8 @@ class Codec:
     def choose(digits: int | None, dtype: type | None) -> "Codec":
         if dtype is None:
             dtype = float if digits is None else mpmath.mpf
+        elif dtype == np.float64:
+            dtype = float
         if dtype not in _OUTPUTS:
             raise InputError("dtype must be float, str, fractions.Fraction or mpmath.mpf")
         return Codec(digits, dtype.__name__)
@@ -98,6 +100,8 @@ class Codec:
             return self._encode_ratio(int(value.numerator), int(value.denominator))
         if isinstance(value, np.floating) and np.isfinite(value):
             return self._encode_ratio(*value.as_integer_ratio())
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            return self.encode(value[()], what)
         if hasattr(value, "_mpf_"):
             return self._encode_mpmath(value)
         raise TypeError(f"{what} must be a real number or a string, not {type(value).__name__}")

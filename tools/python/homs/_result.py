@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from homs._sympy import name_of
+from homs._sympy import is_sympy, name_of
 
 _STATUS_NAMES = np.array(["ok", "stopped", "diverged", "forbidden"])
 
@@ -46,8 +46,10 @@ class Result:
     def _positions(self) -> dict[str, int]:
         return {name: position for position, name in enumerate(self.columns)}
 
-    def __getitem__(self, key: Any) -> NDArray[Any]:
-        """One column or, for the name of an array, its columns in the array's shape."""
+    def __getitem__(self, key: Any) -> Any:
+        """A name gives its column or columns. Other keys index `values`."""
+        if not isinstance(key, str) and not is_sympy(key):
+            return self.values[key]
         name = name_of(key)
         if name not in self._positions:
             return self._array_columns(name)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from homs._errors import InputError
 from homs._numbers import Codec, Encoded, Real, Scalar
-from homs._sympy import name_of
+from homs._sympy import as_list, name_of
 
 if TYPE_CHECKING:
     from homs._model import Model
@@ -147,8 +147,7 @@ def check_settings(model: "Model", given: Mapping[str, Any], known: frozenset[st
         return codec.encode(options[key], key) if key in options else None
 
     def several(key: str) -> list[Any]:
-        value = options.get(key, [])
-        return [value] if isinstance(value, str) else list(value)
+        return as_list(options.get(key, []))
 
     digits = whole("digits", bits=20)
     if digits is not None and "precision" in options:

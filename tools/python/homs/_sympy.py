@@ -79,8 +79,17 @@ def constant_text(value: Any) -> str:
     return str(_printer().doprint(_in_model_functions(_expanded(value))))
 
 
-def _as_list(symbols: Any) -> list[Any]:
-    return list(symbols) if isinstance(symbols, Iterable) else [symbols]
+def as_list(symbols: Any) -> list[Any]:
+    several = isinstance(symbols, Iterable) or getattr(symbols, "is_Matrix", False)
+    return list(symbols) if several and not isinstance(symbols, str) else [symbols]
+
+
+def _require_distinct_names(symbols: Iterable[Any]) -> None:
+    spellings: dict[str, str] = {}
+    for symbol in symbols:
+        spelling = str(getattr(symbol, "name", symbol))
+        if (other := spellings.setdefault(name_of(symbol), spelling)) != spelling:
+            raise InputError(f"{other} and {spelling} would both be called {name_of(symbol)}")
 
 
 def model_text(
@@ -94,10 +103,11 @@ def model_text(
 ) -> str:
     import sympy
 
-    coordinates, momenta = _as_list(coordinates), _as_list(momenta)
+    coordinates, momenta = as_list(coordinates), as_list(momenta)
     defaults = parameters if isinstance(parameters, Mapping) else {}
-    parameters = _as_list(parameters)
+    parameters = as_list(parameters)
     declared = [*coordinates, *momenta, *parameters]
+    _require_distinct_names([*declared, *getattr(expression, "free_symbols", ())])
     plain = {symbol: sympy.Symbol(name_of(symbol)) for symbol in declared}
     if time is not None:
         plain[time] = sympy.Symbol("t")
@@ -112,12 +122,13 @@ def model_text(
         ]
         return f"{keyword} {', '.join(items)}\n" if items else ""
 
-    keyword = "hamiltonian" if momenta and _expanded(expression).has(*momenta) else "potential"
+    formula = text(expression)
+    kinetic = set(map(name_of, momenta)) & set(re.findall(r"\w+", formula))
     return (
         statement("coordinates", coordinates, {})
         + statement("momenta", momenta, {})
         + statement("parameters", parameters, defaults)
-        + f"{keyword} {text(expression)}\n"
+        + f"{'hamiltonian' if kinetic else 'potential'} {formula}\n"
         + statement("initial", initial, initial)
         + "".join(statement("observable", [name], observables) for name in observables)
     )
