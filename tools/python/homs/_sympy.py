@@ -69,7 +69,7 @@ def _in_model_functions(expression: Any) -> Any:
 def _expanded(value: Any) -> Any:
     import sympy
 
-    if hasattr(value, "shape") and tuple(value.shape or ()) == (1, 1) and not value.is_Indexed:
+    if getattr(value, "is_Matrix", False) and value.shape == (1, 1):
         value = value[0, 0]
     expression = sympy.sympify(value, strict=True)
     return expression.doit() if expression.has(sympy.Sum, sympy.Derivative) else expression
