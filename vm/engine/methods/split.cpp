@@ -1,4 +1,6 @@
 // An explicit splitting, with the whole step as one routine.
+#include <cmath>
+
 #include "vm/engine/methods/splittings.hpp"
 #include "vm/engine/methods/stepper.hpp"
 
@@ -70,13 +72,14 @@ class SplitStepper final : public Stepper {
         std::min(plan.precision().digits() + kGuardDigits, limits::kPrecisionDigits));
     for (const std::string_view weight : method_.weights) {
       fractions_.push_back(Number::parse(weight, wider));
+      tails_.push_back((fractions_.back() - fractions_.back().toDouble()).toDouble());
     }
   }
 
   void setStep(Processor& processor, const Number& tau) override {
     Number delay;
     for (std::size_t stage = 0; stage < fractions_.size(); ++stage) {
-      const Number weight = tau * fractions_[stage];
+      const Number weight = scaledWeight(tau, stage);
       processor.fill(weights_ + stage, weight);
       processor.fill(delays_ + stage, delay);
       if (!method_.isKick(stage)) {
@@ -93,6 +96,14 @@ class SplitStepper final : public Stepper {
  private:
   /// So that a weight times the step is rounded only once.
   static constexpr int kGuardDigits = 15;
+
+  /// Locating a crossing sets several steps, so in double this stays with the hardware.
+  Number scaledWeight(const Number& tau, std::size_t stage) const {
+    if (tau.precision() != Precision()) {
+      return tau * fractions_[stage];
+    }
+    return std::fma(tau.toDouble(), fractions_[stage].toDouble(), tau.toDouble() * tails_[stage]);
+  }
 
   /// The second half of a step mirrors the first, and shares its registers.
   Place weight(std::size_t stage) const {
@@ -137,6 +148,8 @@ class SplitStepper final : public Stepper {
   std::vector<Plane> planes_;
   Splitting method_;
   std::vector<Number> fractions_;
+  /// What each fraction has beyond its nearest double.
+  std::vector<double> tails_;
   /// For each stage, its weight times the step, and the time that the drifts before it took.
   Place weights_;
   Place delays_;
