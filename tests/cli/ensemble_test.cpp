@@ -46,6 +46,7 @@ TEST_CASE("Tables give the clean file's result, or say what is wrong") {
   CHECK(resultOf("5.0e-01 0.0e+00\n1.5e+00 2.0e+00\n") == clean);
   CHECK(resultOf("member,start_q,t,q,p,energy,status\n0,9,1,0.5,0,1,ok\n1,9,1,1.5,2,1,ok\n") ==
         clean);
+  CHECK(resultOf("name,q,p,Remarks\nfirst,0.5,0,\nsecond,1.5,2,checked\n") == clean);
   CHECK(resultOf("start_q,start_p\n0.5,0\n1.5,2\n") == clean);
   for (const auto& [table, words] :
        std::vector<std::pair<std::string, std::string>>{{"q,pp\n1,2\n", "did you mean 'p'"},

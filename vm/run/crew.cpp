@@ -33,11 +33,6 @@ Crew::~Crew() {
 
 void Crew::run(const std::function<void(std::size_t)>& task,
                const std::function<void()>& meanwhile) {
-  if (threads_.empty()) {
-    meanwhile();
-    task(0);
-    return;
-  }
   std::unique_lock lock(mutex_);
   task_ = &task;
   working_ = threads_.size();

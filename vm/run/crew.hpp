@@ -14,11 +14,13 @@ namespace homs::vm {
 
 class Crew {
  public:
-  /// If the system grants fewer threads, the crew is smaller. With none, the caller does the work.
+  /// If the system grants fewer threads, the crew is smaller.
   explicit Crew(std::size_t threads);
   Crew(const Crew&) = delete;
   Crew& operator=(const Crew&) = delete;
   ~Crew();
+
+  std::size_t size() const { return threads_.size(); }
 
   /// Calls `task` on each thread with that thread's number, and `meanwhile` on the caller's.
   /// Returns when all are done, and then throws what any of them threw.

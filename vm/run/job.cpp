@@ -73,8 +73,8 @@ void Job::work(RowSink& sink) {
     flush(sink);
     return;
   }
-  if (!crew_) {
-    crew_.emplace(workers_.size() > 1 ? workers_.size() : 0);
+  if (!crew_ && needsCrew()) {
+    crew_.emplace(workers_.size());
   }
   Round round;
   arrangeWorkers(round);
@@ -85,7 +85,12 @@ void Job::work(RowSink& sink) {
     }
     seconds[k] = workers_[k]->work(round);
   };
-  crew_->run(task, [&] { flush(sink); });
+  if (crew_ && crew_->size() > 0) {
+    crew_->run(task, [&] { flush(sink); });
+  } else {
+    flush(sink);
+    task(0);
+  }
   progress_.seconds += *std::max_element(seconds.begin(), seconds.end());
   for (const std::unique_ptr<Worker>& worker : workers_) {
     if (worker) {
@@ -93,6 +98,13 @@ void Job::work(RowSink& sink) {
     }
   }
   collect();
+}
+
+// Even a single worker gets a thread, once it makes so many rows that writing them takes a while.
+bool Job::needsCrew() const {
+  constexpr std::size_t kManyCells = 20'000;
+  return workers_.size() > 1 ||
+         (engineSettings_.threads > 1 && !plan_.model.looped() && ready_.size() > kManyCells);
 }
 
 void Job::arrangeWorkers(Round& round) {

@@ -53,6 +53,7 @@ class Job {
 
  private:
   bool claim(Assignee& assignee);
+  bool needsCrew() const;
   void arrangeWorkers(Round& round);
   void collect();
 

@@ -1,8 +1,6 @@
 // Tells bytecode from a model's text by the extension, or else by how the file begins.
 #include "tools/homsvm/options/model.hpp"
 
-#include <algorithm>
-
 #include "homs/compiler.hpp"
 #include "homs/detail/read_file.hpp"
 #include "homs/limits.hpp"
@@ -18,8 +16,8 @@ Model openModel(const std::string& path, Files& files, int order) {
   }
   CompileOptions options;
   // A bad order is refused later, with the other settings.
-  if (order <= limits::kMaxOrder && order % 2 == 0) {
-    options.maxOrder = std::max(options.maxOrder, order);
+  if (order > 0 && order <= limits::kMaxOrder && order % 2 == 0) {
+    options.maxOrder = order;
   }
   Compilation compilation;
   if (path.ends_with(".hms")) {

@@ -8,7 +8,7 @@
 
 namespace homs::cli {
 
-/// Loads an .hbc, or compiles an .hms as homsc would, but up to `order` if that is higher. Prints
+/// Loads an .hbc, or compiles an .hms up to `order`, where 0 is homsc's default. Prints
 /// the compiler's warnings, and adds what it read to the inputs.
 Model openModel(const std::string& path, Files& files, int order = 0);
 

@@ -78,8 +78,8 @@ vm::Request readRequest(const Arguments& arguments, Files& files) {
     settings.stopWhen.push_back(parseStopCondition(text, precision));
   }
   settings.chaos = arguments.has("--chaos");
-  const bool needsOrder = settings.step.method == Method::KickMoveKick;
-  Model model = openModel(arguments.file, files, needsOrder ? settings.step.order.value_or(0) : 0);
+  const bool split = settings.step.method == Method::Split;
+  Model model = openModel(arguments.file, files, split ? 2 : settings.step.order.value_or(0));
   return {std::move(model), std::move(settings)};
 }
 

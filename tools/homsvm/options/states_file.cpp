@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include "compiler/text/unicode.hpp"
 #include "homs/error.hpp"
 #include "homs/table.hpp"
 #include "tools/homsvm/output/console.hpp"
@@ -21,13 +22,6 @@ struct StatesColumn {
   std::string name;
 };
 
-std::string lowerCased(std::string text) {
-  for (char& c : text) {
-    c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  }
-  return text;
-}
-
 /// Finds names that are spelt exactly, or else in other letter case if only one fits.
 class HeaderMatcher {
  public:
@@ -37,7 +31,7 @@ class HeaderMatcher {
     for (const auto* list :
          {&program.coordinates, &program.momenta, &program.parameters, &program.observe.results}) {
       for (const bytecode::Variable& variable : *list) {
-        spellings_[lowerCased(variable.name)].insert(variable.name);
+        spellings_[compiler::text::lowerCase(variable.name)].insert(variable.name);
       }
     }
     for (const char* name : {"member", "t", "status", "lyapunov", "megno", "sali"}) {
@@ -49,7 +43,7 @@ class HeaderMatcher {
   std::optional<std::string> match(const std::string& heading) const {
     const std::size_t bracket = std::min(heading.find('['), heading.size());
     std::string name = heading.substr(0, bracket);
-    const auto found = spellings_.find(lowerCased(name));
+    const auto found = spellings_.find(compiler::text::lowerCase(name));
     if (found != spellings_.end() && !found->second.contains(name)) {
       if (found->second.size() > 1) {
         throw InputError(fmt::format("the column '{}' is ambiguous: it could be {}", heading,
@@ -65,7 +59,7 @@ class HeaderMatcher {
   }
 
   bool knows(const std::string& heading) const {
-    return spellings_.contains(lowerCased(heading.substr(0, heading.find('['))));
+    return spellings_.contains(compiler::text::lowerCase(heading.substr(0, heading.find('['))));
   }
 
  private:
@@ -73,7 +67,22 @@ class HeaderMatcher {
   std::map<std::string, std::set<std::string>> spellings_;
 };
 
-std::vector<StatesColumn> matchHeader(const std::vector<std::string>& header, const Model& model) {
+bool holdsNoNumbers(const Table& table, std::size_t column) {
+  constexpr std::size_t kRowsTried = 20;
+  const std::size_t width = table.header().size();
+  for (std::size_t i = column; i < std::min(table.size(), kRowsTried * width); i += width) {
+    try {
+      table.cell(i);
+      return false;
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+  return true;
+}
+
+std::vector<StatesColumn> matchHeader(const Table& table, const Model& model) {
+  const std::vector<std::string>& header = table.header();
   constexpr std::string_view kStart = "start_";
   const HeaderMatcher matcher(model.program());
   std::vector<StatesColumn> columns;
@@ -81,11 +90,12 @@ std::vector<StatesColumn> matchHeader(const std::vector<std::string>& header, co
   std::set<std::string> names;
   for (std::size_t place = 0; place < header.size(); ++place) {
     const std::string& heading = header[place];
-    // These two are how pandas heads its index.
-    if (heading.empty() || heading.starts_with("Unnamed: ")) {
+    // Names and remarks are harmless. Numbers under an unknown heading are probably a slip.
+    if (!matcher.knows(heading) && holdsNoNumbers(table, place)) {
       continue;
     }
-    const bool start = lowerCased(heading).starts_with(kStart) && !matcher.knows(heading);
+    const bool start =
+        compiler::text::lowerCase(heading).starts_with(kStart) && !matcher.knows(heading);
     if (const auto name = matcher.match(heading.substr(start ? kStart.size() : 0))) {
       (start ? starts : columns).push_back({place, *name});
       if (!start && !names.insert(*name).second) {
@@ -130,8 +140,7 @@ MemberTable readStatesFile(const std::string& path, const Model& model, Precisio
       table.shape().size() < 2 ? table.size() : table.size() / table.shape()[0];
   std::vector<StatesColumn> columns;
   try {
-    columns =
-        table.header().empty() ? guessColumns(width, model) : matchHeader(table.header(), model);
+    columns = table.header().empty() ? guessColumns(width, model) : matchHeader(table, model);
   } catch (const InputError& error) {
     throw InputError(path + (table.header().empty() ? ": " : ": in the header line, ") +
                      error.what());

@@ -72,7 +72,7 @@ Study readStudy(const Arguments& arguments, std::vector<Method> methods) {
     return readStepSettings(one).order.value_or(0);
   });
   const bool needsOrder = !orders.empty() && methods.front() == Method::KickMoveKick;
-  Study study{{openModel(arguments.file, files, needsOrder ? orders.back() : 0), settings, start}};
+  Study study{{openModel(arguments.file, files, needsOrder ? std::max(orders.back(), 8) : 0), settings, start}};
   const Model& model = study.problem.model;
 
   study.schemes = analysis::schemesOf(model, methods);
