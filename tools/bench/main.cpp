@@ -57,7 +57,7 @@ Work stepping(const Model& model, const StepSettings& settings) {
 }
 
 std::vector<double> race(const std::vector<Work>& rivals) {
-  constexpr double kRoundSeconds = 0.004;
+  constexpr double kRoundSeconds = 0.0002;
   constexpr double kRaceSeconds = 0.4;
   constexpr int kFewestRounds = 3;
   std::vector<std::size_t> counts;

@@ -9,6 +9,7 @@
 #include <filesystem>
 
 #include "tools/bench/bench.hpp"
+#include "vm/load/kernel_sizes.hpp"
 
 namespace homs::bench {
 namespace {
@@ -21,18 +22,6 @@ void reportCompileTime(const std::string& what, const std::string& name,
     }
   }})[0];
   report("Compile " + what, 1e3 * seconds, " ms", atMost(mostMilliseconds));
-}
-
-double operations(const bytecode::Program& program, const bytecode::Unit& unit,
-                  const std::string& kernel) {
-  std::uint64_t count = 0;
-  for (const bytecode::Pass& pass : unit.find(kernel)->passes) {
-    for (const bytecode::Instruction& instruction : pass.code) {
-      count += bytecode::info(instruction.opcode).operations *
-               program.indexing.domains[pass.domain].size;
-    }
-  }
-  return static_cast<double>(count);
 }
 
 /// The peak resident size of a run of homsvm, in MB.
@@ -99,13 +88,17 @@ void measureCompiler() {
                              {kFput, 32, 129, 1121, 2624},
                              {kSolarSystem, 0, 252, 2382, 11994}}) {
     const Model model = shippedModel(most.model, 8, most.size);
-    const bytecode::Program& program = model.program();
-    const std::string what = "Operations of " + program.name + ": ";
-    report(what + "force", operations(program, program.split, "force"), "", atMost(most.force));
-    report(what + "kick", operations(program, program.kickMoveKick[3], "kick"), "",
-           atMost(most.kick));
-    report(what + "push", operations(program, program.kickMoveKick[3], "push"), "",
-           atMost(most.push));
+    for (const vm::KernelSize& size : vm::kernelSizes(model.program())) {
+      const double bound = size.kernel == "force"  ? most.force
+                           : size.kernel == "kick" ? most.kick
+                                                   : most.push;
+      if (size.kernel == "force" ||
+          (size.unit == "kmk 8" && (size.kernel == "kick" || size.kernel == "push"))) {
+        report(model.program().name + ": operations in the " + size.kernel,
+               static_cast<double>(size.operations), "", atMost(bound),
+               size.hoisted == 0 ? "" : fmt::format("and {} for the push and move", size.hoisted));
+      }
+    }
   }
 }
 

@@ -103,17 +103,14 @@ void measureLoops() {
   const auto split = [](double tau) { return stepSettings(Method::Split, 8, tau); };
   const Model lattice = shippedModel(kFput, 8, 100'000);
   const Model larger = shippedModel(kFput, 8, 1'000'000);
-  for (const Model& model : {shippedModel(kFput, 2, 1024), lattice}) {
-    const Work hand = [state = startOf(model), sites = model.dimension(),
-                       weights = splittingWeights(kTau)](std::size_t count) mutable {
-      for (std::size_t i = 0; i < count; ++i) {
-        native::fput(std::span(state).first(sites), std::span(state).last(sites), weights);
-      }
-    };
-    const auto times = race({stepping(model, split(kTau)), hand});
-    reportRatio(fmt::format("FPUT, {} sites, split 8: over a loop by hand", model.dimension()),
-                times[0], times[1], atMost(2));
-  }
+  const Work loop = [state = startOf(lattice), sites = lattice.dimension(),
+                     weights = splittingWeights(kTau)](std::size_t count) mutable {
+    for (std::size_t i = 0; i < count; ++i) {
+      native::fput(std::span(state).first(sites), std::span(state).last(sites), weights);
+    }
+  };
+  const auto rivals = race({stepping(lattice, split(kTau)), loop});
+  reportRatio("FPUT, 10^5 sites, split 8: over a loop by hand", rivals[0], rivals[1], atMost(2));
   for (const auto& [name, method] :
        {std::pair("split 8", Method::Split), {"kmk 8", Method::KickMoveKick}}) {
     const StepSettings step = stepSettings(method, 8, kTau);

@@ -116,18 +116,41 @@ class Interpreter {
     // clang-format on
   }
 
+  /// Hides a value from the optimiser. It would otherwise work out where a run ends from its count,
+  /// so that each dispatch waits for the one before, and index operands, which costs a load port.
+  template <class Pointer>
+  HWY_INLINE static void hide(Pointer& pointer) {
+    asm("" : "+r"(pointer));
+  }
+
+  /// Moves the places on by one turn of a loop over `left` elements, unless that was the last.
+  template <std::size_t kTurn, std::size_t kCount>
+  HWY_INLINE static bool nextTurn(std::array<Element*, kCount>& places, std::size_t& left) {
+    if (left <= kTurn) {
+      return false;
+    }
+    left -= kTurn;
+#pragma GCC unroll 8
+    for (Element*& place : places) {
+      place += kTurn;
+      hide(place);
+    }
+    return true;
+  }
+
   template <Opcode kOpcode>
   HWY_INLINE void instructions(Word count) {
-    constexpr std::size_t kValues = kOpcode <= Opcode::Fma3 ? Arithmetic::kUnroll : 1;
+    constexpr std::size_t kTurn = kStep * (kOpcode <= Opcode::Fma3 ? Arithmetic::kUnroll : 1);
     do {
-      const auto places = operands<1 + bytecode::info(kOpcode).operands>();
-      std::size_t lane = 0;
+      auto places = operands<1 + bytecode::info(kOpcode).operands>();
+      std::size_t left = a_.width();
       do {
 #pragma GCC unroll 8
-        for (std::size_t i = 0; i < kValues; ++i, lane += kStep) {
+        for (std::size_t lane = 0; lane < kTurn; lane += kStep) {
           a_.store(places[0] + lane, effect<kOpcode>(places, lane));
         }
-      } while (lane < a_.width());
+      } while (nextTurn<kTurn>(places, left));
+      hide(code_);
     } while (--count != 0);
   }
 
@@ -136,49 +159,50 @@ class Interpreter {
   }
 
   /// A kick or a drift of a splitting. The stage value feeds the next kernel; the increment holds
-  /// the same terms at a finer resolution, and is what the step keeps.
+  /// the same terms at a finer resolution, and is what the step keeps. All lanes have one weight.
   HWY_INLINE void runAdvance(Word count) {
-    const auto [stage, increment, rate, weight] = operands<4>();
-    for (std::size_t first = 0; count != 0; --count, first += a_.width()) {
-      for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
-        const Value w = a_.load(weight + lane);
-        const Value v = a_.load(rate + first + lane);
-        addProduct(stage + first + lane, w, v);
-        addProduct(increment + first + lane, w, v);
+    constexpr std::size_t kTurn = kStep * Arithmetic::kUnroll;
+    auto places = operands<3>();
+    const Value weight = a_.load(operands<1>()[0]);
+    std::size_t left = count * a_.width();
+    do {
+      const auto [stage, increment, rate] = places;
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < kTurn; i += kStep) {
+        const Value v = a_.load(rate + i);
+        addProduct(stage + i, weight, v);
+        addProduct(increment + i, weight, v);
       }
-    }
+    } while (nextTurn<kTurn>(places, left));
   }
 
   /// A kick and the drift after it, where the velocity is the momentum.
   HWY_INLINE void runKickDrift(Word count) {
-    // In the smallest models, setting up the loop would cost as much as the work.
-    if (std::is_same_v<Value, double> && count == 2) {
-      kickDrift(2);
-    } else if (std::is_same_v<Value, double> && count == 1) {
-      kickDrift(1);
+    // In a model of two coordinates, a loop would cost as much as the work.
+    if (std::is_same_v<Value, double> && kStep * Arithmetic::kUnroll == 1 &&
+        HWY_LIKELY(count == 2)) {
+      kickDrift<2>(2);
     } else {
-      kickDrift(count);
+      kickDrift<kStep * Arithmetic::kUnroll>(count * a_.width());
     }
   }
 
-  HWY_INLINE void kickDrift(Word count) {
-    const auto [q, p, dq, dp, force, kick, drift] = operands<7>();
-    std::size_t lane = 0;
+  template <std::size_t kTurn>
+  HWY_INLINE void kickDrift(std::size_t left) {
+    auto places = operands<5>();
+    const Value kick = a_.load(operands<1>()[0]);
+    const Value drift = a_.load(operands<1>()[0]);
     do {
-      const Value b = a_.load(kick + lane);
-      const Value c = a_.load(drift + lane);
-      std::size_t i = lane;
-      Word left = count;
-      do {
+      const auto [q, p, dq, dp, force] = places;
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < kTurn; i += kStep) {
         const Value f = a_.load(force + i);
-        const Value v = addProduct(p + i, b, f);
-        addProduct(q + i, c, v);
-        addProduct(dp + i, b, f);
-        addProduct(dq + i, c, v);
-        i += a_.width();
-      } while (--left != 0);
-      lane += kStep;
-    } while (lane < a_.width());
+        const Value v = addProduct(p + i, kick, f);
+        addProduct(q + i, drift, v);
+        addProduct(dp + i, kick, f);
+        addProduct(dq + i, drift, v);
+      }
+    } while (nextTurn<kTurn>(places, left));
   }
 
   /// Moves bits for the Value at `lane` to their place in a LaneMask, and drops the padding's.
@@ -226,6 +250,14 @@ class Interpreter {
     context_.notFinite |= failed;
   }
 
+  HWY_INLINE auto largestLog(Value x, Value y, Value z) {
+    if constexpr (std::is_same_v<Element, double>) {
+      return a_.log(a_.max(a_.max(a_.abs(x), a_.abs(y)), a_.abs(z)));
+    } else {
+      return Logs::max(Logs::max(a_.log(x), a_.log(y)), a_.log(z));
+    }
+  }
+
   /// Takes the next iterate on the active lanes, and tests each component against its own size.
   /// The remaining error is estimated as the change times its ratio to the change before.
   HWY_INLINE void runIterate(Word count) {
@@ -246,8 +278,7 @@ class Interpreter {
         } else if ((active & 1) == 0) {
           continue;
         }
-        const auto scale = Logs::max(Logs::max(a_.log(start), a_.log(a_.load(increment + i))),
-                                     Logs::max(a_.log(next), smallest));
+        const auto scale = Logs::max(largestLog(start, a_.load(increment + i), next), smallest);
         const auto earlier = a_.log(a_.load(change + i));
         const auto size = a_.log(a_.store(change + i, a_.sub(next, before)));
         const auto ratio = Logs::min(Logs::sub(size, earlier), worstRatio);

@@ -92,6 +92,11 @@ class MachineOf final : public Machine {
         for (; from + Wide::kStep <= end; from += Wide::kStep, to += Wide::kStep) {
           Wide::store(to, Wide::add(Wide::load(to), Wide::load(from)));
         }
+        if (const auto rest = static_cast<std::size_t>(end - from); rest != 0) {
+          Wide::storeFirst(to, Wide::add(Wide::loadFirst(to, rest), Wide::loadFirst(from, rest)),
+                           rest);
+        }
+        return;
       }
     }
     Single a = store_.single(context.thread);

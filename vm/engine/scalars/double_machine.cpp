@@ -55,12 +55,21 @@ class DoubleStore {
   static HWY_INLINE void copy(double* to, const double* from, std::ptrdiff_t stride,
                               std::size_t count) {
     constexpr std::size_t kStep = Wide::kStep;
-    if (count >= kStep && (stride == 0 || stride == 1)) {
-      // The last vector overlaps the one before it.
-      for (std::size_t i = 0; i < count; i += kStep) {
-        const std::size_t at = std::min(i, count - kStep);
-        Wide::store(to + at, stride == 0 ? Wide::fill(*from) : Wide::load(from + at));
+    if (count >= kStep && stride == 0) {
+      const auto value = Wide::fill(*from);
+      for (std::size_t i = firstAligned(to); i + kStep < count; i += kStep) {
+        Wide::store(to + i, value);
       }
+      Wide::store(to, value);
+      Wide::store(to + count - kStep, value);
+      return;
+    }
+    if (count >= kStep && stride == 1) {
+      for (std::size_t i = firstAligned(to); i + kStep < count; i += kStep) {
+        Wide::store(to + i, Wide::load(from + i));
+      }
+      Wide::store(to, Wide::load(from));
+      Wide::store(to + count - kStep, Wide::load(from + count - kStep));
       return;
     }
     for (std::size_t i = 0; i < count; ++i) {
@@ -70,8 +79,8 @@ class DoubleStore {
 
   static HWY_INLINE void addAll(double* to, const double* from, std::size_t count,
                                 unsigned /*thread*/) {
-    if (count >= kSumLanes) {
-      *to += sum(from, count);
+    if (count >= kSumLanes / 2) {
+      *to += count <= kLongestFlatSum ? flatSum(from, count) : sum(from, count);
       return;
     }
     for (std::size_t i = 0; i < count; ++i) {
@@ -83,32 +92,41 @@ class DoubleStore {
   static constexpr std::size_t kSumLanes = 16;
   static constexpr std::size_t kLongestFlatSum = 512;
 
+  static HWY_INLINE std::size_t firstAligned(const double* place) {
+    return (0 - reinterpret_cast<std::uintptr_t>(place) / sizeof(double)) % Wide::kStep;
+  }
+
   /// Pairwise, in an order that does not depend on the width of a vector.
   static double sum(const double* terms, std::size_t count) {
-    if (count > kLongestFlatSum) {
-      const std::size_t half = count / (2 * kSumLanes) * kSumLanes;
-      return sum(terms, half) + sum(terms + half, count - half);
+    if (count <= kLongestFlatSum) {
+      return flatSum(terms, count);
     }
-    std::array<double, kSumLanes> partial{};
-    std::size_t i = 0;
-    for (; i + kSumLanes <= count; i += kSumLanes) {
+    const std::size_t half = count / (2 * kSumLanes) * kSumLanes;
+    return sum(terms, half) + sum(terms + half, count - half);
+  }
+
+  static HWY_INLINE double flatSum(const double* terms, std::size_t count) {
+    constexpr std::size_t kVectors = kSumLanes / Wide::kStep;
+    std::array<Wide::Value, kVectors> sums;
+    const std::size_t whole = count / kSumLanes * kSumLanes;
 #pragma GCC unroll 16
-      for (std::size_t k = 0; k < kSumLanes; k += Wide::kStep) {
-        Wide::store(&partial[k], Wide::add(Wide::load(&partial[k]), Wide::load(terms + i + k)));
+    for (std::size_t k = 0; k < kVectors; ++k) {
+      const std::size_t first = std::min(whole + k * Wide::kStep, count);
+      sums[k] = Wide::loadFirst(terms + first, count - first);
+    }
+    for (std::size_t i = 0; i < whole; i += kSumLanes) {
+#pragma GCC unroll 16
+      for (std::size_t k = 0; k < kVectors; ++k) {
+        sums[k] = Wide::add(sums[k], Wide::load(terms + i + k * Wide::kStep));
       }
     }
-    double rest = 0;
-    for (; i < count; ++i) {
-      rest += terms[i];
-    }
-#pragma GCC unroll 4
-    for (std::size_t width = kSumLanes / 2; width > 0; width /= 2) {
+    std::array<double, kSumLanes / 2> half;
 #pragma GCC unroll 8
-      for (std::size_t k = 0; k < width; ++k) {
-        partial[k] += partial[k + width];
-      }
+    for (std::size_t k = 0; k < kVectors / 2; ++k) {
+      Wide::store(&half[k * Wide::kStep], Wide::add(sums[k], sums[k + kVectors / 2]));
     }
-    return partial[0] + rest;
+    return ((half[0] + half[4]) + (half[2] + half[6])) +
+           ((half[1] + half[5]) + (half[3] + half[7]));
   }
 
   ZeroedMemory memory_;

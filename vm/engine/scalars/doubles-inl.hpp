@@ -29,6 +29,14 @@ inline constexpr std::uint64_t kLogBase = std::bit_cast<std::uint64_t>(2048.0);
 /// Far enough above the logarithm of zero, 2048, that a change of zero meets any tolerance.
 inline constexpr double kSmallestDoubleScale = 2048 + 128;
 
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> roughLog(Tag tag, hn::Vec<Tag> x) {
+  const hn::RebindToUnsigned<Tag> integers;
+  const auto shifted = hn::ShiftRight<kLogShift>(hn::BitCast(integers, x));
+  const auto withoutSign = hn::Set(integers, ~std::uint64_t{0} >> (kLogShift + 1));
+  return hn::BitCast(tag, hn::OrAnd(hn::Set(integers, kLogBase), shifted, withoutSign));
+}
+
 struct OneDouble {
   using Element = double;
   using Value = double;
@@ -63,8 +71,13 @@ struct OneDouble {
     return (lanes & 1) != 0 ? x : y;
   }
   static HWY_INLINE Value log(Value x) {
-    return std::bit_cast<double>(std::bit_cast<std::uint64_t>(x) << 1 >> (kLogShift + 1) |
-                                 kLogBase);
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+    // Without a round trip through the integer registers.
+    const hn::Full128<double> pair;
+    return hn::GetLane(roughLog(pair, hn::Set(pair, x)));
+#else
+    return std::bit_cast<double>(std::bit_cast<std::uint64_t>(abs(x)) >> kLogShift | kLogBase);
+#endif
   }
 };
 
@@ -78,6 +91,13 @@ struct DoubleVector {
   static HWY_INLINE Value store(double* place, Value x) {
     hn::StoreU(x, Tag(), place);
     return x;
+  }
+  /// For the first `count` lanes, if there are fewer than all. The others load as zero.
+  static HWY_INLINE Value loadFirst(const double* place, std::size_t count) {
+    return hn::MaskedLoad(hn::FirstN(Tag(), count), Tag(), place);
+  }
+  static HWY_INLINE void storeFirst(double* place, Value x, std::size_t count) {
+    hn::BlendedStore(x, hn::FirstN(Tag(), count), Tag(), place);
   }
   static HWY_INLINE Value fill(double x) { return hn::Set(Tag(), x); }
   static HWY_INLINE Value zero() { return hn::Zero(Tag()); }
@@ -105,11 +125,7 @@ struct DoubleVector {
     const std::array<std::uint8_t, 8> bytes = {static_cast<std::uint8_t>(lanes)};
     return hn::IfThenElse(hn::LoadMaskBits(Tag(), bytes.data()), x, y);
   }
-  static HWY_INLINE Value log(Value x) {
-    const hn::RebindToUnsigned<Tag> integers;
-    const auto shifted = hn::ShiftRight<kLogShift>(hn::BitCast(integers, abs(x)));
-    return hn::BitCast(Tag(), hn::Or(shifted, hn::Set(integers, kLogBase)));
-  }
+  static HWY_INLINE Value log(Value x) { return roughLog(Tag(), x); }
 
  private:
   static HWY_INLINE LaneMask bits(hn::Mask<Tag> mask) {
