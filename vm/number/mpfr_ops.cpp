@@ -149,17 +149,16 @@ void cosRoot(mpfr_ptr result, mpfr_srcptr a, mpfr_srcptr derivative, Scratch& sc
   // Up to here, the guard bits hold the whole part of the root.
   constexpr mpfr_exp_t kGuardedExponent = 64;
   const auto k = familyIndex(derivative);
-  if (!k || mpfr_nan_p(a)) {
+  const mpfr_exp_t exponent = mpfr_regular_p(a) && !isNegative(a) ? mpfr_get_exp(a) : 0;
+  if (!k || mpfr_nan_p(a) || exponent > 2 * kMaxAngleExponent) {
     mpfr_set_nan(result);
   } else if (mpfr_cmpabs_ui(a, std::max(1UL, *k * *k)) <= 0) {
     cosRootSeries(result, a, *k, scratch);
-  } else if (isNegative(a) || mpfr_inf_p(a) || mpfr_get_exp(a) <= kGuardedExponent) {
+  } else if (exponent <= kGuardedExponent) {
     cosRootRecurrence(result, a, *k, scratch.guarded[3].get(), scratch);
-  } else if (mpfr_get_exp(a) <= 2 * kMaxAngleExponent) {
-    MpfrValue root(mpfr_get_prec(scratch.guarded[3].get()) + mpfr_get_exp(a) / 2);
-    cosRootRecurrence(result, a, *k, root.get(), scratch);
   } else {
-    mpfr_set_nan(result);
+    MpfrValue root(mpfr_get_prec(scratch.guarded[3].get()) + exponent / 2);
+    cosRootRecurrence(result, a, *k, root.get(), scratch);
   }
 }
 

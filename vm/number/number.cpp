@@ -254,16 +254,17 @@ std::partial_ordering operator<=>(const Number& a, const Number& b) {
   if (a.high_ != b.high_) {
     return a.high_ <=> b.high_;
   }
-  if (a.big_ && b.big_) {
-    return mpfr_cmp(NumberAccess::mpfr(a), NumberAccess::mpfr(b)) <=> 0;
+  if (!a.big_ && !b.big_) {
+    return a.low_ <=> b.low_;
   }
-  if (a.big_) {
-    // Enough for both limbs, however far apart.
-    MPFR_DECL_INIT(exact, 2112);
-    NumberAccess::get(b, exact);
-    return mpfr_cmp(NumberAccess::mpfr(a), exact) <=> 0;
+  // Enough for both limbs, however far apart.
+  MPFR_DECL_INIT(exact, 2112);
+  if (!a.big_ || !b.big_) {
+    NumberAccess::get(a.big_ ? b : a, exact);
   }
-  return b.big_ ? 0 <=> (b <=> a) : a.low_ <=> b.low_;
+  mpfr_srcptr left = a.big_ ? NumberAccess::mpfr(a) : exact;
+  mpfr_srcptr right = b.big_ ? NumberAccess::mpfr(b) : exact;
+  return mpfr_cmp(left, right) <=> 0;
 }
 
 Number abs(const Number& a) {
