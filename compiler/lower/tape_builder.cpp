@@ -3,6 +3,13 @@
 #include <algorithm>
 
 namespace homs::compiler {
+namespace {
+
+bool isMultiplyAdd(const Operation& operation) {
+  return operation.is(Opcode::Fma) || operation.is(Opcode::Fms) || operation.is(Opcode::Fnma);
+}
+
+}  // namespace
 
 std::size_t TapeBuilder::Hash::operator()(const Operation& operation) const {
   std::uint64_t hash = operation.payload * 256 + static_cast<std::uint64_t>(operation.opcode);
@@ -38,8 +45,7 @@ ValueId TapeBuilder::compute(Opcode opcode, std::span<const ValueId> operands) {
   Operation operation = placeFor(operands);
   operation.opcode = opcode;
   std::ranges::copy(operands, operation.slots.begin());
-  const bool commutes = opcode == Opcode::Add || opcode == Opcode::Mul || opcode == Opcode::Fma ||
-                        opcode == Opcode::Fms || opcode == Opcode::Fnma;
+  const bool commutes = opcode == Opcode::Add || opcode == Opcode::Mul || isMultiplyAdd(operation);
   if (commutes && operation.slots[0] > operation.slots[1]) {
     std::swap(operation.slots[0], operation.slots[1]);
   }
@@ -61,6 +67,40 @@ bool TapeBuilder::hasExact(Scaled scaled) const {
   return scaled.factor == Coefficient::One || multiples_.contains({scaled.value, scaled.factor});
 }
 
+// The operands that must take a factor for the operation to give that multiple; none if that would
+// cost more than multiplying the result.
+std::vector<std::size_t> TapeBuilder::operandsToScale(ValueId id) const {
+  const Operation& operation = tape_[id];
+  if (const auto cheap = cheapOperand(operation)) {
+    return {*cheap};
+  }
+  if (expectedUses(id) > 1) {
+    return {};
+  }
+  if (const auto slope = cheapSlope(operation)) {
+    return {*slope, 2};
+  }
+  for (std::size_t i = 0; i < 2 && operation.is(Opcode::Mul); ++i) {
+    // The components of f(r) x share f, so one multiple of it serves them all.
+    const ValueId factor = operation.slots[i];
+    if (expectedUses(factor) > 1 ? absorbsFactor(factor) : cheapSlope(tape_[factor]).has_value()) {
+      return {i};
+    }
+  }
+  return {};
+}
+
+// Where k is, in a multiply-add k x + c whose k and c are both cheap.
+std::optional<std::size_t> TapeBuilder::cheapSlope(const Operation& operation) const {
+  const auto isCheapAt = [&](std::size_t i) {
+    return isCheap(tape_[operation.slots[i]], operation);
+  };
+  if (!isMultiplyAdd(operation) || !isCheapAt(2) || !(isCheapAt(0) || isCheapAt(1))) {
+    return std::nullopt;
+  }
+  return isCheapAt(0) ? 0 : 1;
+}
+
 ValueId TapeBuilder::exact(Scaled scaled) {
   if (scaled.factor == Coefficient::One) {
     return scaled.value;
@@ -69,30 +109,23 @@ ValueId TapeBuilder::exact(Scaled scaled) {
     return multiples_.at({scaled.value, scaled.factor});
   }
   Operation operation = tape_[scaled.value];
-  auto cheap = cheapOperand(operation);
-  // The components of f(r) x share f, so one multiple of it serves them all.
-  for (std::size_t i = 0; i < 2 && !cheap && operation.is(Opcode::Mul); ++i) {
-    const ValueId shared = operation.slots[i];
-    if (expectedUses(scaled.value) <= 1 && expectedUses(shared) > 1 && absorbsFactor(shared)) {
-      cheap = i;
-    }
-  }
+  const auto number = static_cast<Coefficient>(operation.payload);
+  const bool negates = scaled.factor == Coefficient::MinusOne;
   ValueId result = 0;
-  if (operation.origin == Origin::Constant &&
-      numbers_.bits(static_cast<Coefficient>(operation.payload)) < limits::kConstantDigits) {
-    result =
-        constant(numbers_.multiply(scaled.factor, static_cast<Coefficient>(operation.payload)));
-  } else if (cheap) {
-    operation.slots[*cheap] = exact({scaled.factor, operation.slots[*cheap]});
-    result = compute(operation.opcode, operation.operands());
-  } else if (scaled.factor != Coefficient::MinusOne) {
-    result = compute(Opcode::Mul, {constant(scaled.factor), scaled.value});
-  } else if (operation.is(Opcode::Sub)) {
+  if (operation.origin == Origin::Constant && numbers_.bits(number) < limits::kConstantDigits) {
+    result = constant(numbers_.multiply(scaled.factor, number));
+  } else if (negates && operation.is(Opcode::Sub)) {
     result = compute(Opcode::Sub, {operation.slots[1], operation.slots[0]});
-  } else if (operation.is(Opcode::Fms) || operation.is(Opcode::Fnma)) {
+  } else if (negates && (operation.is(Opcode::Fms) || operation.is(Opcode::Fnma))) {
     result = compute(operation.is(Opcode::Fms) ? Opcode::Fnma : Opcode::Fms, operation.operands());
+  } else if (const auto slots = operandsToScale(scaled.value); !slots.empty()) {
+    for (const std::size_t slot : slots) {
+      operation.slots[slot] = exact({scaled.factor, operation.slots[slot]});
+    }
+    result = compute(operation.opcode, operation.operands());
   } else {
-    result = compute(Opcode::Neg, {scaled.value});
+    result = negates ? compute(Opcode::Neg, {scaled.value})
+                     : compute(Opcode::Mul, {constant(scaled.factor), scaled.value});
   }
   return multiples_[{scaled.value, scaled.factor}] = result;
 }

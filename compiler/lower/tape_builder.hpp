@@ -68,6 +68,8 @@ class TapeBuilder {
   };
 
   std::optional<std::size_t> cheapOperand(const Operation& operation) const;
+  std::optional<std::size_t> cheapSlope(const Operation& operation) const;
+  std::vector<std::size_t> operandsToScale(ValueId id) const;
 
   Coefficients& numbers_;
   Tape tape_;
