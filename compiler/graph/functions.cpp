@@ -114,7 +114,7 @@ Term expandSoftplus(Graph& graph, Term x) {
 #define HOMS_RULE(expression) [](Site at) { return expression; }
 
 // clang-format off
-constexpr std::array<FunctionInfo, 28> kFunctions = {{
+constexpr std::array<FunctionInfo, 29> kFunctions = {{
   {F::Exp,   "exp",   1, Op::Exp,   HOMS_RULE(at.value), HOMS_UNARY(exp)},
   {F::Log,   "log",   1, Op::Log,   HOMS_RULE(at.graph.power(at.arguments[0], -1)), HOMS_UNARY(log)},
   {F::Sin,   "sin",   1, Op::Sin,   HOMS_RULE(sibling(at, F::Cos)), HOMS_UNARY(sin)},
@@ -134,6 +134,7 @@ constexpr std::array<FunctionInfo, 28> kFunctions = {{
   {F::Abs,   "abs",   1, Op::Abs,   HOMS_RULE(sibling(at, F::Sign)), HOMS_UNARY(fabs)},
   {F::Min,   "min",   2, Op::Min,   minPartial, HOMS_BINARY(fmin)},
   {F::Max,   "max",   2, Op::Max,   maxPartial, HOMS_BINARY(fmax)},
+  {F::Whole,    "", 1, Op::Copy,    [](Site) { return kOne; }},
   {F::Pow,      "", 2, Op::Pow,     powPartial, HOMS_BINARY(pow)},
   {F::Sign,     "", 1, Op::Sign,    [](Site) { return Term{}; }},
   {F::Select,   "", 3, Op::Select,  selectPartial},
@@ -190,6 +191,9 @@ const FunctionInfo& functionInfo(Function function) {
 }
 
 std::optional<Term> simplifyCall(Graph& graph, Function function, std::span<const Term> arguments) {
+  if (function == F::Whole && arguments[0].isRational()) {
+    return arguments[0];
+  }
   if (function == F::Pow && arguments[1].isRational()) {
     return graph.power(arguments[0], arguments[1].coefficient);
   }

@@ -32,6 +32,7 @@ enum class Function : std::uint8_t {
   Min,
   Max,
   // The compiler introduces the rest itself.
+  Whole,  ///< The identity, whose argument is added up by itself before anything is added to it.
   Pow,
   Sign,
   Select,

@@ -78,8 +78,8 @@ class Lowering {
       const Node node = graph_[id];
       const bool isPower = node.kind == NodeKind::Power;
       for (const Term operand : node.operands) {
-        noteUse(operand,
-                node.kind == NodeKind::Call || (isPower && !numbers_.isInteger(node.number())));
+        noteUse(operand, (node.kind == NodeKind::Call && !node.isCall(Function::Whole)) ||
+                             (isPower && !numbers_.isInteger(node.number())));
       }
       if (isPower) {
         Note& base = note(node.operands[0].node);
@@ -131,6 +131,9 @@ class Lowering {
       }
       case NodeKind::Power: return power(node.operands[0], node.number());
       case NodeKind::Call: {
+        if (node.isCall(Function::Whole)) {
+          return scaled(node.operands[0]);
+        }
         std::vector<ValueId> arguments;
         for (const Term operand : node.operands) {
           arguments.push_back(exact(operand));

@@ -7,6 +7,7 @@
 #include "compiler/calculus/smoothing.hpp"
 #include "compiler/calculus/vertices.hpp"
 #include "compiler/graph/factors.hpp"
+#include "compiler/graph/functions.hpp"
 #include "compiler/graph/traversal.hpp"
 
 namespace homs::compiler {
@@ -76,48 +77,45 @@ Kernels MethodKernels::split() {
 
 std::vector<Kernels> MethodKernels::kickMoveKick(int order) {
   const Blocks& coordinates = system_.coordinates.blocks;
+  const Term potential = contraction_.evaluate(series_.potential, 2, order - 2);
   const Term generator = contraction_.evaluate(series_.generator, 3, order);
-  const Blocks push = gradient(graph_, generator, coordinates);
-  const Blocks drift = gradient(graph_, generator, system_.momenta.blocks);
-  const auto slopeOfTerms = [&](int first, int last) {
-    return gradient(graph_, contraction_.evaluate(series_.potential, first, last), coordinates);
-  };
-  const auto form = [&](Blocks slope, const Blocks& pushed, Blocks move) {
-    const Term halfStepBack = graph_.multiply(graph_.fraction(-1, 2), system_.tau);
-    for (std::size_t i = 0; i < coordinates.size(); ++i) {
-      slope[i] = graph_.multiply(halfStepBack, slope[i]);
-      move[i] = graph_.add(move[i], graph_.multiply(system_.tau, system_.velocity[i]));
-    }
-    Kernels kernels{{"kick", std::move(slope)}, {"move", std::move(move)}};
-    if (!std::ranges::all_of(pushed, &Term::isZero)) {
-      kernels.insert(kernels.begin() + 1, {"push", pushed});
-    }
-    return resolve(graph_, std::move(kernels));
-  };
-  const Blocks slope = slopeOfTerms(0, order - 2);
-  std::vector<Kernels> forms{form(slope, push, drift)};
+  const Kernels corrections =
+      resolve(graph_, {{"kick", gradient(graph_, potential, coordinates)},
+                       {"push", gradient(graph_, generator, coordinates)},
+                       {"move", gradient(graph_, generator, system_.momenta.blocks)}});
+  std::vector<Kernels> forms{withLeadingTerms(corrections)};
   if (order == 2 || coordinates.size() > kMostExpandedCoordinates || !shape_.flat) {
     return forms;
   }
-
-  // The leading terms of the kick and the move stay as they are, and so does their rounding.
-  Kernels corrections =
-      resolve(graph_, {{"kick", shape_.polynomial ? slopeOfTerms(2, order - 2) : slope},
-                       {"push", push},
-                       {"move", drift}});
-  if (auto nested = nest(corrections, kOnMomenta, kBudgetInMomenta)) {
-    forms.push_back(form(slope, (*nested)[1].values, (*nested)[2].values));
+  if (const auto nested = nest(corrections, kOnMomenta, kBudgetInMomenta)) {
+    forms.push_back(withLeadingTerms(*nested));
   }
-  if (auto nested = shape_.polynomial
-                        ? nest(corrections, kOnState | kOnSettings, kBudgetInAllInputs)
-                        : std::nullopt) {
-    Blocks& whole = nested->front().values;
-    for (std::size_t i = 0; i < coordinates.size(); ++i) {
-      whole[i] = graph_.add(whole[i], contraction_.slope()[i]);
-    }
-    forms.push_back(form(whole, (*nested)[1].values, (*nested)[2].values));
+  if (const auto nested = shape_.polynomial
+                              ? nest(corrections, kOnState | kOnSettings, kBudgetInAllInputs)
+                              : std::nullopt) {
+    forms.push_back(withLeadingTerms(*nested));
   }
   return forms;
+}
+
+// Added to a leading term one by one, the smallest corrections would be rounded away the same way
+// at every step. What is left is no gradient, and makes the energy drift.
+Kernels MethodKernels::withLeadingTerms(Kernels kernels) {
+  const auto corrected = [this](Term leading, Term correction) {
+    return graph_.add(leading, graph_.call(Function::Whole, {correction}));
+  };
+  const Blocks slope = resolve(graph_, {{"slope", contraction_.slope()}}).front().values;
+  const Term halfStepBack = graph_.multiply(graph_.fraction(-1, 2), system_.tau);
+  Blocks& kick = kernels.front().values;
+  Blocks& move = kernels.back().values;
+  for (std::size_t i = 0; i < slope.size(); ++i) {
+    kick[i] = graph_.multiply(halfStepBack, corrected(slope[i], kick[i]));
+    move[i] = corrected(graph_.multiply(system_.tau, system_.velocity[i]), move[i]);
+  }
+  if (std::ranges::all_of(kernels[1].values, &Term::isZero)) {
+    kernels.erase(kernels.begin() + 1);
+  }
+  return kernels;
 }
 
 std::optional<Kernels> MethodKernels::nest(Kernels kernels, Dependence inputs,

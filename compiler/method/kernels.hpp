@@ -32,6 +32,8 @@ class MethodKernels {
   Quantities terms();
 
  private:
+  /// Completes the corrections to the kick, the push and the move.
+  Kernels withLeadingTerms(Kernels kernels);
   /// The kernels in Horner form, if that is not too large.
   std::optional<Kernels> nest(Kernels kernels, Dependence inputs, std::size_t budgetPerNode);
 

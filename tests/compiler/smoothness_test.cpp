@@ -98,6 +98,15 @@ TEST_CASE("a well far from the origin is as accurate as one at it") {
   CHECK(gap(offsetAfter(1e6), offsetAfter(0)) < 1e-9);
 }
 
+TEST_CASE("corrections near the rounding level cause no drift") {
+  // At this step the terms of highest order are about one unit in the last place of the force.
+  // Rounding at random moves the angular momentum by about 1e-16 in this many steps.
+  const Model model =
+      compiled("coordinates x, y\npotential -1/sqrt(x^2 + y^2)\ninitial x = 1, p_y = 0.9");
+  const auto z = stateAfter(model, {.tau = 0.0051}, 100'000);
+  CHECK(gap(z[0] * z[3] - z[1] * z[2], 0.9) < 1e-15);
+}
+
 TEST_CASE("a model in SI units moves as it does in reduced units") {
   const auto separationAfter = [](const std::string& keyword, double length, double energy,
                                   double mass) {
