@@ -77,7 +77,7 @@ std::optional<std::string> decimalText(std::string_view cell) {
 }
 
 std::string whyNotNumber(std::string_view cell) {
-  if (cell.empty()) {
+  if (cell.empty() || cell == kLoneEmptyCell) {
     return "is empty";
   }
   const std::string holds = "holds " + text::quote(cell);
@@ -104,7 +104,7 @@ bool couldBeThousands(std::string_view cell) {
 bool looksLikeValue(std::string_view cell) {
   constexpr std::array<std::string_view, 6> kStandIns = {"NA",   "N/A",  "n/a",
                                                          "NULL", "null", "None"};
-  if (isNotFinite(cell) || startsWithSpreadsheetError(cell) ||
+  if (cell == kLoneEmptyCell || isNotFinite(cell) || startsWithSpreadsheetError(cell) ||
       std::ranges::find(kStandIns, cell) != kStandIns.end()) {
     return true;
   }

@@ -7,6 +7,10 @@
 
 namespace homs::compiler::tables {
 
+/// A line that is just this is an empty cell and no blank row: pandas writes it for NaN in a table
+/// of one column.
+inline constexpr std::string_view kLoneEmptyCell = "\"\"";
+
 /// The number in the form `-1.5e-3`, if the cell is one. It may have a decimal comma, Fortran's
 /// exponents, and typeset signs and digits.
 std::optional<std::string> decimalText(std::string_view cell);

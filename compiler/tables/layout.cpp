@@ -217,9 +217,10 @@ class HeaderSearch {
     if (isAllNames(lower) && (lower.width() == 1 || sample_.separator == kWhitespace)) {
       return lower;
     }
-    throw InputError(fmt::format(
-        "{}: lines {} and {} could each be the header; start the one that is not with '#'", origin_,
-        upper.line, lower.line));
+    throw InputError(
+        fmt::format("{}: lines {} and {} hold no numbers, so each could be the header; correct the "
+                    "row, or start the extra line with '#'",
+                    origin_, upper.line, lower.line));
   }
 
   /// numpy.savetxt writes its header as a comment, and with whatever separator it was given.

@@ -40,6 +40,10 @@ bool RecordReader::next(Record& record) {
       }
       more = separated || peek() != '\n';
     }
+    if (const auto line = content_.substr(record.offset, position_ - record.offset);
+        line == kLoneEmptyCell) {
+      record.cells = {line};
+    }
     ++position_;
     ++line_;
     if (record.width() > 0 || !record.comment.empty()) {

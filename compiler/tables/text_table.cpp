@@ -115,9 +115,10 @@ class TextCells final : public Cells {
     std::vector<bool> filled;
     width_ = layout.header.size();
     for (Record record; reader.next(record);) {
+      const bool blank = record.cells.empty() || (width_ > 1 && record.cells.size() == 1 &&
+                                                  record.cells.front() == kLoneEmptyCell);
       // The header comes again where the outputs of several shards were joined.
-      if (record.cells.empty() ||
-          (!layout.header.empty() && std::ranges::equal(record.cells, layout.header))) {
+      if (blank || (!layout.header.empty() && std::ranges::equal(record.cells, layout.header))) {
         continue;
       }
       width_ = width_ == 0 ? record.width() : width_;

@@ -10,6 +10,7 @@ using namespace homs::test;
 TEST_CASE("the forms in which people save one table") {
   const std::string saved = GENERATE(
       as<std::string>(), "q,p[0]\n0.5,1\n-2,3.25\n", "q,p[0]\r0.5,1\r-2,3.25",
+      "q,p[0]\n\"\"\n0.5,1\n\"\",\"\"\n-2,3.25",
       "\uFEFFStarts\r\n\r\nq; p[0]\r\n0,5; 1\r\n-2; 3,25\r\n;\r\n", "q\tp[0]\n0,5\t1\n-2\t3,25\n",
       "q\t\tp[0]\n0.5\t\t1\n-2\t3.25\n", "  q   p[0]\n 0.5   1  \n\n-2 \t 3.25 # why\n",
       "q p[0]\n0,5 1\n-2 3,25\n", "q\u00A0p[0]\n0.5\u00A01\n−2\u00A0３.25\n",
@@ -58,6 +59,7 @@ TEST_CASE("what is ambiguous or broken is refused with its line") {
       {"q,p\n1,2\n\n3,\n", "line 4, column 'p'", "empty"},
       {"q,p\nnan,nan\n3,4\n", "line 2, column 'q'", "not a finite number"},
       {"q\nnan\n0,5\n", "line 2", "not a finite number"},
+      {"q\n\"\"\n0.5\n", "line 2", "empty"},
       {"-inf\n3\n", "line 1, column 1", "not a finite number"},
       {"q,p\n#DIV/0!,2\n3,4\n", "line 2", "'#DIV/0!'"},
       {"q p\n1 #N/A\n3 4\n", "line 2", "'#N/A'"},
