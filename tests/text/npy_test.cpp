@@ -1,20 +1,10 @@
 // NumPy arrays, assembled here byte by byte from the format's description.
 #include "tests/support/catch.hpp"
+#include "tests/support/npy_file.hpp"
 #include "tests/text/table_text.hpp"
 
 using namespace homs::test;
 using namespace std::string_literals;
-
-namespace {
-
-std::string npyFile(const std::string& type, const std::string& shape, const std::string& data,
-                    const std::string& fortran = "False") {
-  const std::string header =
-      "{'descr': " + type + ", 'fortran_order': " + fortran + ", 'shape': " + shape + ", }  \n";
-  return "\x93NUMPY\1\0"s + static_cast<char>(header.size()) + '\0' + header + data;
-}
-
-}  // namespace
 
 TEST_CASE("floats become the shortest decimal that gives the same double") {
   CHECK(tableText(npyFile("'>f8'", "(1,)", "\x3F\xB9\x99\x99\x99\x99\x99\x9A")) == "[1] 0.1");

@@ -23,6 +23,11 @@ function(homs_sources target folder)
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno
     -fno-semantic-interposition -Wall -Wextra -Wshadow -Wno-missing-field-initializers
     $<$<BOOL:${HOMS_WARNINGS_AS_ERRORS}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND HOMS_WARNINGS_AS_ERRORS)
+    # These depend on what the optimiser inlines, and are often false in the standard library.
+    target_compile_options(${target} PRIVATE -Wno-error=maybe-uninitialized
+      -Wno-error=array-bounds -Wno-error=stringop-overflow -Wno-error=stringop-overread)
+  endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
     # This release warns falsely about any "text" + std::string.
     target_compile_options(${target} PRIVATE -Wno-restrict)

@@ -13,7 +13,7 @@ program_packages=(
 )
 # shellcheck disable=SC2034 # These are for the scripts that source this file.
 {
-  test_packages=("${program_packages[@]}" catch2:/usr/include/catch2)
+  test_packages=("${program_packages[@]}" catch2:/usr/include/catch2 dpkg-dev file)
   clang_packages=("${test_packages[@]}" clang libclang-rt-dev)
   python_packages=(python3-dev python3-venv)
 }

@@ -8,6 +8,7 @@
 #include "homs/error.hpp"
 #include "homs/table.hpp"
 #include "tests/fuzz/targets.hpp"
+#include "tests/support/npy_file.hpp"
 
 namespace homs::fuzz {
 namespace {
@@ -26,9 +27,7 @@ void checkCell(const Table& table, std::size_t position) {
   }
 }
 
-}  // namespace
-
-bool tryTable(std::string_view bytes) {
+bool acceptsTable(std::string_view bytes) {
   try {
     const Table table = Table::fromBytes(bytes, "fuzz.csv");
     const auto& shape = table.shape();
@@ -45,6 +44,21 @@ bool tryTable(std::string_view bytes) {
   } catch (const InputError&) {
     return false;
   }
+}
+
+}  // namespace
+
+Target tableTarget() {
+  using namespace std::string_literals;
+  using test::npyFile;
+  return {acceptsTable,
+          {"q,p[0],status\n0.5,-1e-3,ok\n.25,,diverged\n",
+           "\uFEFFStarts\r\n\r\nq; p\r\n0,5; 0\r\n1,5; −2\r\n;\r\n",
+           "# q p\n1.0D-3  \"2\"\n3 4 # remark\n", ",0,1\n0,1,2\n1,3,4\n",
+           "\xFF\xFEq\0\t\0p\0\n\0001\0\t\0002\0"s,
+           npyFile("'<f4'", "(2, 2)", std::string(16, '\1'), "True"),
+           npyFile("[('q', '>f2'), ('p', '|i1')]", "(2,)", "<<1>>2")},
+          {"sep=;\n", "\"\"", "#N/A", "nan", "(m)", "\t", "\u00A0", "\xB2", "f8", "u8", "descr"}};
 }
 
 }  // namespace homs::fuzz
