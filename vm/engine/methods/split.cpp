@@ -1,6 +1,9 @@
 // An explicit splitting, with the whole step as one routine.
 #include <cmath>
 
+#include <algorithm>
+#include <cmath>
+
 #include "vm/engine/methods/splittings.hpp"
 #include "vm/engine/methods/stepper.hpp"
 
@@ -68,23 +71,16 @@ class SplitStepper final : public Stepper {
     }
     step_ = plan.add(step);
 
-    const Precision wider = Precision::decimalDigits(
-        std::min(plan.precision().digits() + kGuardDigits, limits::kPrecisionDigits));
-    for (const std::string_view weight : method_.weights) {
-      fractions_.push_back(Number::parse(weight, wider));
-      tails_.push_back((fractions_.back() - fractions_.back().toDouble()).toDouble());
-    }
+    addMultiples(plan);
   }
 
   void setStep(Processor& processor, const Number& tau) override {
-    Number delay;
-    for (std::size_t stage = 0; stage < fractions_.size(); ++stage) {
-      const Number weight = scaledWeight(tau, stage);
-      processor.fill(weights_ + stage, weight);
-      processor.fill(delays_ + stage, delay);
-      if (!method_.isKick(stage)) {
-        delay = delay + weight;
-      }
+    const double step = tau.toDouble();
+    for (const Multiple& multiple : multiples_) {
+      // Locating a crossing sets many steps, so double takes no detour through multiprecision.
+      processor.fill(multiple.place, tau.precision() == Precision()
+                                         ? std::fma(step, multiple.high, step * multiple.low)
+                                         : tau * multiple.fraction);
     }
   }
 
@@ -94,15 +90,31 @@ class SplitStepper final : public Stepper {
   }
 
  private:
-  /// So that a weight times the step is rounded only once.
-  static constexpr int kGuardDigits = 15;
+  /// A register that holds a fraction of the step.
+  struct Multiple {
+    Place place;
+    Number fraction;
+    double high = fraction.toDouble();
+    double low = (fraction - high).toDouble();
+  };
 
-  /// Locating a crossing sets several steps, so in double this stays with the hardware.
-  Number scaledWeight(const Number& tau, std::size_t stage) const {
-    if (tau.precision() != Precision()) {
-      return tau * fractions_[stage];
+  void addMultiples(const Plan& plan) {
+    // So that a fraction times the step is rounded only once.
+    constexpr int kGuardDigits = 15;
+    const Precision wider = Precision::decimalDigits(
+        std::min(plan.precision().digits() + kGuardDigits, limits::kPrecisionDigits));
+    Number delay;
+    for (std::size_t stage = 0; stage < method_.weights.size(); ++stage) {
+      const Number fraction = Number::parse(method_.weights[stage], wider);
+      if (weight(stage) == weights_ + stage) {
+        multiples_.push_back({weight(stage), fraction});
+      }
+      if (!method_.isKick(stage)) {
+        delay = delay + fraction;
+      } else if (plan.program().timeDependent) {
+        multiples_.push_back({delays_ + stage, delay});
+      }
     }
-    return std::fma(tau.toDouble(), fractions_[stage].toDouble(), tau.toDouble() * tails_[stage]);
   }
 
   /// The second half of a step mirrors the first, and shares its registers.
@@ -147,7 +159,7 @@ class SplitStepper final : public Stepper {
 
   std::vector<Plane> planes_;
   Splitting method_;
-  std::vector<Number> fractions_;
+  std::vector<Multiple> multiples_;
   /// What each fraction has beyond its nearest double.
   std::vector<double> tails_;
   /// For each stage, its weight times the step, and the time that the drifts before it took.
