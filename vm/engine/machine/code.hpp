@@ -42,6 +42,8 @@ enum class Glue : std::uint8_t {
 #define HOMS_ENUMERATOR(enumerator, written, updated, operands) enumerator,
   HOMS_GLUE(HOMS_ENUMERATOR)
 #undef HOMS_ENUMERATOR
+  /// From here on, each opcode again, for a run of one instruction.
+  FirstLone,
 };
 
 struct Signature {
@@ -77,7 +79,8 @@ inline constexpr Word kCountShift = 8;
 inline constexpr Word kMaxCount = std::numeric_limits<Word>::max() >> kCountShift;
 
 constexpr Word header(Action action, Word count) {
-  return action.number | count << kCountShift;
+  const bool lone = count == 1 && !action.isGlue();
+  return (action.number + (lone ? static_cast<Word>(Glue::FirstLone) : 0)) | count << kCountShift;
 }
 
 /// Sizes are compared as rough binary logarithms, which no precision or unit can overflow. Only

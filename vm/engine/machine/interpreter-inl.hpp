@@ -3,6 +3,7 @@
 // It is a template on an arithmetic, which provides:
 //   Element, Value        what memory holds, and kStep elements on their way through an operation
 //   kUnroll, width()      the Values in one turn of the inner loop, and the elements in an operand
+//   kOneDouble            whether each operand is a single double
 //   load, store           `store` uses its Value up, and returns one that may be used instead
 //   add, fma, select ...  the simple opcodes, and `function<opcode>` for the elementary ones
 //   notFinite, log        a mask of a Value's lanes, and its rough logarithm as a Logs::Value
@@ -35,13 +36,21 @@ class Interpreter {
     // Each handler ends in its own jump to the next, which saves half the cost of a dispatch.
     // NOLINTBEGIN(bugprone-macro-parentheses): a label cannot stand in parentheses.
 #define HOMS_ADDRESS(enumerator, ...) &&on##enumerator,
-    static const std::array handlers = {HOMS_OPCODES(HOMS_ADDRESS) HOMS_ADDRESS(End)
-                                            HOMS_GLUE(HOMS_ADDRESS)};
+#define HOMS_LONE_ADDRESS(enumerator, ...) \
+  hasLoneHandler(Opcode::enumerator) ? &&onLone##enumerator : &&on##enumerator,
+    static const std::array handlers = {HOMS_OPCODES(HOMS_ADDRESS) HOMS_ADDRESS(End) HOMS_GLUE(
+        HOMS_ADDRESS) HOMS_OPCODES(HOMS_LONE_ADDRESS)};
+#undef HOMS_LONE_ADDRESS
 #undef HOMS_ADDRESS
 #define HOMS_NEXT goto* handlers[static_cast<std::uint8_t>(*self.code_)]
     HOMS_NEXT;
-#define HOMS_HANDLER(enumerator, ...)                                   \
-  on##enumerator : self.instructions<Opcode::enumerator>(self.count()); \
+#define HOMS_HANDLER(enumerator, ...)                                      \
+  onLone##enumerator : if constexpr (hasLoneHandler(Opcode::enumerator)) { \
+    self.count();                                                          \
+    self.instruction<Opcode::enumerator>();                                \
+    HOMS_NEXT;                                                             \
+  }                                                                        \
+  on##enumerator : self.instructions<Opcode::enumerator>(self.count());    \
   HOMS_NEXT;
     HOMS_OPCODES(HOMS_HANDLER)
 #undef HOMS_HANDLER
@@ -65,6 +74,11 @@ class Interpreter {
 
   HWY_INLINE Interpreter(Arithmetic arithmetic, Element* memory, const Word* code, Context& context)
       : a_(arithmetic), memory_(memory), code_(code), context_(context) {}
+
+  /// Only where an instruction is as cheap as the loop around it.
+  static constexpr bool hasLoneHandler(Opcode opcode) {
+    return Arithmetic::kOneDouble && opcode <= Opcode::Fma3;
+  }
 
   HWY_INLINE Word count() {
     return *code_++ >> kCountShift;
@@ -139,17 +153,27 @@ class Interpreter {
   }
 
   template <Opcode kOpcode>
-  HWY_INLINE void instructions(Word count) {
-    constexpr std::size_t kTurn = kStep * (kOpcode <= Opcode::Fma3 ? Arithmetic::kUnroll : 1);
+  HWY_INLINE void instruction() {
+    constexpr std::size_t kValues = kOpcode <= Opcode::Fma3 ? Arithmetic::kUnroll : 1;
+    auto places = operands<1 + bytecode::info(kOpcode).operands>();
+    std::size_t left = a_.width();
     do {
-      auto places = operands<1 + bytecode::info(kOpcode).operands>();
-      std::size_t left = a_.width();
-      do {
+      std::array<Value, kValues> results;
 #pragma GCC unroll 8
-        for (std::size_t lane = 0; lane < kTurn; lane += kStep) {
-          a_.store(places[0] + lane, effect<kOpcode>(places, lane));
-        }
-      } while (nextTurn<kTurn>(places, left));
+      for (std::size_t i = 0; i < kValues; ++i) {
+        results[i] = effect<kOpcode>(places, i * kStep);
+      }
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < kValues; ++i) {
+        a_.store(places[0] + i * kStep, results[i]);
+      }
+    } while (nextTurn<kValues * kStep>(places, left));
+  }
+
+  template <Opcode kOpcode>
+  HWY_INLINE void instructions(Word count) {
+    do {
+      instruction<kOpcode>();
       hide(code_);
     } while (--count != 0);
   }
@@ -179,8 +203,7 @@ class Interpreter {
   /// A kick and the drift after it, where the velocity is the momentum.
   HWY_INLINE void runKickDrift(Word count) {
     // In a model of two coordinates, a loop would cost as much as the work.
-    if (std::is_same_v<Value, double> && kStep * Arithmetic::kUnroll == 1 &&
-        HWY_LIKELY(count == 2)) {
+    if (Arithmetic::kOneDouble && HWY_LIKELY(count == 2)) {
       kickDrift<2>(2);
     } else {
       kickDrift<kStep * Arithmetic::kUnroll>(count * a_.width());

@@ -1,17 +1,33 @@
 // Chooses the scalar type and the instruction set.
 #include "vm/engine/machine/machine.hpp"
 
-#include "vm/engine/machine/targets.hpp"
-// Highway comes second.
-#include <hwy/targets.h>
-
 #include <atomic>
 
 #include "homs/error.hpp"
 #include "vm/engine/engine.hpp"
+#include "vm/engine/machine/targets.hpp"
 
 namespace homs::vm {
 namespace {
+
+/// Best first. Highway's own test would link its shared library, which spends milliseconds on
+/// calibrating a timer at each start.
+std::vector<std::int64_t> availableTargets() {
+  std::vector<std::int64_t> targets;
+#if HWY_ARCH_X86
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                    __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+  const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
+  for (const std::int64_t target : {avx2 && avx512 ? HWY_AVX3 : 0, avx2 ? HWY_AVX2 : 0}) {
+    if ((target & HWY_TARGETS & ~HWY_STATIC_TARGET) != 0) {
+      targets.push_back(target);
+    }
+  }
+#endif
+  targets.push_back(HWY_STATIC_TARGET);
+  return targets;
+}
 
 std::string targetName(std::int64_t target) {
   switch (target) {
@@ -22,7 +38,7 @@ std::string targetName(std::int64_t target) {
 }
 
 std::atomic<std::int64_t>& chosenTarget() {
-  static std::atomic<std::int64_t> target = hwy::SupportedAndGeneratedTargets().front();
+  static std::atomic<std::int64_t> target = availableTargets().front();
   return target;
 }
 
@@ -30,14 +46,14 @@ std::atomic<std::int64_t>& chosenTarget() {
 
 std::vector<std::string> instructionSets() {
   std::vector<std::string> names;
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+  for (const std::int64_t target : availableTargets()) {
     names.push_back(targetName(target));
   }
   return names;
 }
 
 void useInstructionSet(const std::string& name) {
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+  for (const std::int64_t target : availableTargets()) {
     if (targetName(target) == name) {
       chosenTarget() = target;
       return;

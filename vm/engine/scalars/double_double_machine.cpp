@@ -23,6 +23,7 @@ struct DoubleDoubles {
   using Logs = OneDouble;
   static constexpr std::size_t kStep = 1;
   static constexpr std::size_t kUnroll = 1;
+  static constexpr bool kOneDouble = false;
   static constexpr double kSmallestScale = kSmallestDoubleScale;
 
   std::size_t elements;

@@ -31,11 +31,13 @@ class DoubleStore {
  public:
   struct Single : DoubleArithmetic<OneDouble> {
     static constexpr std::size_t kUnroll = 1;
+    static constexpr bool kOneDouble = true;
     static constexpr std::size_t width() { return 1; }
   };
 
   struct Wide : DoubleArithmetic<DoubleVector> {
     static constexpr std::size_t kUnroll = 4;
+    static constexpr bool kOneDouble = false;
     std::size_t elements;
     HWY_INLINE std::size_t width() const { return elements; }
   };

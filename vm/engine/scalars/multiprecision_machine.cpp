@@ -50,6 +50,7 @@ class MpfrArithmetic {
 
   static constexpr std::size_t kStep = 1;
   static constexpr std::size_t kUnroll = 1;
+  static constexpr bool kOneDouble = false;
   static constexpr double kSmallestScale = -1e13;
 
   MpfrArithmetic(std::size_t width, MpfrWorkspace& workspace)
