@@ -1,1 +1,2 @@
 target_link_libraries(test_analysis PRIVATE homs_plot)
+add_dependencies(test_analysis homsvm models)

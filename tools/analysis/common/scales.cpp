@@ -1,9 +1,11 @@
 #include "tools/analysis/common/scales.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
+#include <vector>
 
 namespace homs::analysis {
 namespace {
@@ -12,6 +14,27 @@ namespace {
 // step, and this one is reached at about a quarter of a radian.
 constexpr Scheme kProbe{Method::Split, 4};
 constexpr double kProbeGap = 3e-8;
+/// A larger factor on the step comes from a gap that is only rounding, and tells nothing.
+constexpr double kTellingFactor = 20;
+constexpr double kUnknown = std::numeric_limits<double>::infinity();
+
+/// Coordinates and momenta have units of their own, so each half of the state has its own size.
+using Sizes = std::array<double, 2>;
+
+struct Probe {
+  double step = 0;
+  Sizes gap{};
+  Sizes size{};
+
+  /// The factor by which the step should change, if the state is at least as large as `reach`.
+  double factor(const Sizes& reach) const {
+    double worst = 0;
+    for (const std::size_t half : {0, 1}) {
+      worst = std::max(worst, gap[half] > 0 ? gap[half] / std::max(size[half], reach[half]) : 0);
+    }
+    return std::pow(kProbeGap / worst, 0.2);
+  }
+};
 
 /// Walks along the trajectory with steps that adapt to it.
 class Explorer {
@@ -33,13 +56,23 @@ class Explorer {
 
   /// Tries a step, and gives the factor by which it should change.
   double probe(double step) {
+    last_ = {step};
     try {
       Integrator whole = problem_.integratorAt(kProbe, direction_ * step, time_, state_);
       whole.step();
       Integrator& halves =
           end_.emplace(problem_.integratorAt(kProbe, direction_ * step / 2, time_, state_));
       halves.step(2);
-      return std::pow(kProbeGap / relativeGap(whole.state(), halves.state()), 0.2);
+      const std::vector<Number> coarse = whole.state();
+      const std::vector<Number> fine = halves.state();
+      for (std::size_t i = 0; i < fine.size(); ++i) {
+        const std::size_t half = 2 * i / fine.size();
+        const double value = fine[i].toDouble();
+        last_.gap[half] = std::max(last_.gap[half], std::abs(coarse[i].toDouble() - value));
+        last_.size[half] =
+            std::max({last_.size[half], std::abs(value), std::abs(state_[i].toDouble())});
+      }
+      return last_.factor(reach_);
     } catch (const NumericalError&) {
       return 0;
     }
@@ -51,26 +84,25 @@ class Explorer {
       time_ = end_->time();
       state_ = end_->state();
       noteEnergy(*end_);
+      path_.push_back(last_);
+      reach_ = {std::max(reach_[0], last_.size[0]), std::max(reach_[1], last_.size[1])};
     }
+  }
+
+  /// The step that the fastest stretch of the path needs. A stretch is three probes in a row: one
+  /// alone may have met a kink of the potential, which no step resolves.
+  double resolvingStep() const {
+    double shortest = kUnknown;
+    std::array<double, 3> recent = {kUnknown, kUnknown, kUnknown};
+    for (std::size_t i = 0; i < path_.size(); ++i) {
+      const double factor = path_[i].factor(reach_);
+      recent[i % 3] = factor < kTellingFactor ? path_[i].step * factor : kUnknown;
+      shortest = std::min(shortest, std::ranges::max(recent));
+    }
+    return shortest;
   }
 
  private:
-  /// Coordinates and momenta have units of their own, so each half is measured by itself.
-  double relativeGap(const std::vector<Number>& a, const std::vector<Number>& b) const {
-    const std::size_t half = a.size() / 2;
-    double worst = 0;
-    for (const std::size_t first : {std::size_t{0}, half}) {
-      double gap = 0;
-      double size = 0;
-      for (std::size_t i = first; i < first + half; ++i) {
-        gap = std::max(gap, std::abs(a[i].toDouble() - b[i].toDouble()));
-        size = std::max({size, std::abs(b[i].toDouble()), std::abs(state_[i].toDouble())});
-      }
-      worst = std::max(worst, size > 0 ? gap / size : 0);
-    }
-    return worst;
-  }
-
   /// Spoils the integrator's momenta, to tell the potential from the kinetic energy.
   void noteEnergy(Integrator& point) {
     const Number total = point.energy();
@@ -88,6 +120,10 @@ class Explorer {
   Number time_;
   std::vector<Number> state_;
   std::optional<Integrator> end_;
+  Probe last_;
+  std::vector<Probe> path_;
+  /// The largest sizes so far. A motion that starts from nothing is judged by what it grows to.
+  Sizes reach_{};
   Number energy_;
 };
 
@@ -95,11 +131,10 @@ class Explorer {
 /// far too long can jump over all that happens and agree by chance.
 std::optional<double> firstStep(Explorer& explorer) {
   constexpr double kJump = 1024;
-  constexpr double kRounding = 20;  // A larger factor comes from a gap that is only rounding.
   double step = explorer.probe(1e-24) < 1 ? 1e-60 : 1e-24;
   for (bool first = true; step < 1e30; first = false, step *= kJump) {
     const double factor = explorer.probe(step);
-    if (factor < kRounding) {
+    if (factor < kTellingFactor) {
       return first && factor < 1 ? std::nullopt : std::optional(step * std::max(factor, 0.02));
     }
   }
@@ -111,7 +146,7 @@ std::optional<double> firstStep(Explorer& explorer) {
 Scales findScales(const Problem& problem, double horizon) {
   constexpr double kMostProbes = 300;
   constexpr double kNominalSeconds = 0.5;
-  constexpr double kMostStepsInSpan = 20'000;
+  constexpr double kMostStepsInSpan = 5000;
   Explorer explorer(problem, horizon < 0 ? -1 : 1);
   const double reach = std::abs(horizon);
   const std::optional<double> first = firstStep(explorer);
@@ -123,23 +158,26 @@ Scales findScales(const Problem& problem, double horizon) {
       25 * problem.nominalForceSeconds() + 4e-7 * static_cast<double>(problem.model.dimension());
   const double probes = std::clamp(kNominalSeconds / probeSeconds, 4.0, kMostProbes);
   double step = *first;
-  double shortest = std::numeric_limits<double>::infinity();
+  double resolving = kUnknown;
   double span = 0;
   for (int probe = 0; probe < probes && span < reach; ++probe) {
     const double factor = explorer.probe(step);
     if (factor > 0.5) {
-      const double resolving = std::min(shortest, step * factor);
-      if (span + step > kMostStepsInSpan * resolving) {
+      explorer.accept();
+      const double needed = explorer.resolvingStep();
+      if (span + step > kMostStepsInSpan * (needed < kUnknown ? needed : *first)) {
         break;  // The orbit escapes, or falls into a singularity.
       }
-      explorer.accept();
       span += step;
-      shortest = resolving;
+      resolving = needed;
     }
     step *= std::clamp(factor, 0.1, 4.0);
   }
-  shortest = std::min(span > 0 && std::isfinite(shortest) ? shortest : step, reach);
-  return {shortest, std::clamp(span, shortest, reach), explorer.energy()};
+  if (resolving == kUnknown) {
+    resolving = probes > 50 && span > 0 ? span / 100 : std::min(*first, step);
+  }
+  resolving = std::min(resolving, reach);
+  return {resolving, std::clamp(span, resolving, reach), explorer.energy()};
 }
 
 }  // namespace homs::analysis

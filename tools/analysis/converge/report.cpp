@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 #include "tools/analysis/common/figures.hpp"
 #include "tools/plot/rows/envelope.hpp"
@@ -29,27 +29,29 @@ std::string orderText(const ScanRow& row) {
   return row.observedOrder ? fmt::format("{:.2f}", *row.observedOrder) : "";
 }
 
-/// The error over time divided by tau^N. The curves of one order lie on one another.
+/// The error of one scheme over time, divided by tau^N, so that its curves lie on one another.
 plot::Panel historyPanel(const Scan& scan, ErrorRecord ScanRow::*kind, const std::string& name,
-                         const std::vector<Scheme>& schemes) {
-  plot::Panel panel{.x = {"t"}, .y = {name + " / tau^N", true}};
+                         Scheme scheme) {
+  std::vector<std::vector<plot::Envelope::Sample>> series;
+  std::vector<std::string> labels;
   for (const ScanRow& row : scan.rows) {
-    const ErrorRecord& record = row.*kind;
-    if (record.rounding || !record.known()) {
+    if (row.scheme != scheme) {
       continue;
     }
-    plot::Curve curve{.stroke = scan.times.size() == 1 ? plot::Stroke::Discs : plot::Stroke::Line,
-                      .colour = std::ranges::find(schemes, row.scheme) - schemes.begin()};
-    const double power = row.scheme.order * plot::decades(row.tau);
-    const double floor = plot::decades(record.largest) - 3;  // Hides the dips at changes of sign.
-    for (std::size_t k = 0; k < scan.times.size(); ++k) {
-      curve.points.push_back(
-          {scan.times[k].toDouble(), std::max(plot::decades(record.history[k]), floor) - power});
+    const ErrorRecord& record = row.*kind;
+    const Number unit = pow(abs(row.tau).to(Precision::decimalDigits(20)), scheme.order);
+    series.emplace_back();
+    labels.push_back(shortText(row.tau, 4));
+    for (std::size_t k = 0; k < record.history.size() && !record.rounding; ++k) {
+      series.back().push_back({scan.times[k].toDouble(), record.history[k] / unit});
     }
-    if (panel.curves.empty() || panel.curves.back().colour != curve.colour) {
-      curve.label = row.scheme.name();
-    }
-    panel.curves.push_back(std::move(curve));
+  }
+  plot::Panel panel =
+      plot::seriesPanel(series, "t", fmt::format("{} / tau^{}", name, scheme.order));
+  panel.title = scheme.name();
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    panel.curves[i].colour = i;
+    panel.curves[i].label = labels[i];
   }
   return panel;
 }
@@ -141,11 +143,29 @@ plot::Figure scanFigure(const Scan& scan, const std::string& title) {
       schemes.push_back(row.scheme);
     }
   }
-  return {title,
-          {{historyPanel(scan, &ScanRow::energy, "energy error", schemes),
-            historyPanel(scan, &ScanRow::global, "global error", schemes)},
-           {stepPanel(scan, &ScanRow::energy, "energy error", schemes),
-            stepPanel(scan, &ScanRow::global, "global error", schemes)}}};
+  plot::Figure figure{title};
+  const std::size_t bands = (schemes.size() + 4) / 5;
+  const std::size_t perRow = (schemes.size() + bands - 1) / bands;
+  std::vector<plot::Panel> summary;
+  for (const auto& [kind, name] :
+       {std::pair(&ScanRow::energy, "energy error"), std::pair(&ScanRow::global, "global error")}) {
+    for (std::size_t i = 0; i < schemes.size(); ++i) {
+      if (i % perRow == 0) {
+        figure.rows.emplace_back();
+      }
+      figure.rows.back().push_back(historyPanel(scan, kind, name, schemes[i]));
+    }
+    summary.push_back(stepPanel(scan, kind, name, schemes));
+  }
+  for (std::vector<plot::Panel>& row : figure.rows) {  // One legend serves a row.
+    for (plot::Panel& panel : row) {
+      for (plot::Curve& curve : panel.curves) {
+        curve.label = &panel == &row.back() ? "tau " + curve.label : "";
+      }
+    }
+  }
+  figure.rows.push_back(std::move(summary));
+  return figure;
 }
 
 }  // namespace homs::analysis

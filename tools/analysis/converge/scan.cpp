@@ -60,7 +60,8 @@ ScanRow measure(const Problem& problem, const Schedule& schedule, const Referenc
   row.iterations = meanOf(track.integrator().iterations());
   judge(row.energy, reference.energyRounding);
   judge(row.global, reference.stateRounding);
-  row.saturated = row.global.largest > reference.reach * 0.2 && !row.global.rounding;
+  row.saturated = row.global.largest > reference.reach * 0.2;
+  row.global.rounding = row.global.rounding && !row.saturated;
   return row;
 }
 

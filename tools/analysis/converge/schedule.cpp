@@ -112,7 +112,8 @@ Schedule makeSchedule(const Problem& problem, const ScanRequest& request) {
   schedule.scales = findScales(problem, direction * horizon);
   schedule.taus = request.taus;
   if (schedule.taus.empty()) {
-    schedule.taus = defaultTaus(problem, direction * std::min(schedule.scales.step, horizon / 8));
+    schedule.taus =
+        defaultTaus(problem, direction * std::min(1.5 * schedule.scales.step, horizon / 8));
   }
   std::ranges::sort(schedule.taus,
                     [](const Number& a, const Number& b) { return abs(a) > abs(b); });

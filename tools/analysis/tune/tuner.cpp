@@ -108,6 +108,7 @@ class Tuner {
       factor = good ? factor * 0.99 : std::min(factor, 0.96);
       const bool hopeless = trial.failure.empty() && trial.seconds / factor > 20 * cheapest_;
       if ((round > 0 && hopeless) || (!good && previous && stalled(*previous, trial))) {
+        best = !best && trial.error <= goal_ ? trial : best;
         break;
       }
       step = std::min({step * factor, tooLong * 0.92, longest});

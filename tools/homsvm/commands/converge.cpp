@@ -32,7 +32,7 @@ int executeConverge(const Arguments& arguments) {
     }
   }
   if (study.plot) {
-    study.plot->draw(analysis::scanFigure(scan, study.title));
+    study.plot->draw(analysis::scanFigure(scan, "Convergence: " + study.title));
   }
   return 0;
 }

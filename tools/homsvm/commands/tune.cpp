@@ -77,7 +77,8 @@ int executeTune(Arguments arguments) {
               runCommandFor(arguments, tuning.ranking.front()));
   }
   if (study.plot && !tuning.trials.empty()) {
-    study.plot->draw(analysis::tuningFigure(request, tuning, study.title));
+    study.plot->draw(
+        analysis::tuningFigure(request, tuning, "Costs for " + goal + ": " + study.title));
   }
   if (tuning.precision) {
     const NamedText option = optionFor(*tuning.precision);

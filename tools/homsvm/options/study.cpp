@@ -71,8 +71,10 @@ Study readStudy(const Arguments& arguments, std::vector<Method> methods) {
   const std::vector<int> orders = readEach(arguments, "--order", [](const Arguments& one) {
     return readStepSettings(one).order.value_or(0);
   });
-  const bool needsOrder = !orders.empty() && methods.front() == Method::KickMoveKick;
-  Study study{{openModel(arguments.file, files, needsOrder ? std::max(orders.back(), 8) : 0), settings, start}};
+  // A scan of low orders still has a use for the usual ones, as its yardstick.
+  const int highest = orders.empty() || orders.back() <= 8 ? 0 : orders.back();
+  const int compiled = methods.front() == Method::Split ? 2 : highest;
+  Study study{{openModel(arguments.file, files, compiled), settings, start}};
   const Model& model = study.problem.model;
 
   study.schemes = analysis::schemesOf(model, methods);

@@ -105,9 +105,9 @@ class ScriptWriter {
     for (const auto& row : figure.rows) {
       columns = std::max(columns, row.size());
     }
-    width_ = columns == 1 ? 900 : std::max(1200.0, 480 * static_cast<double>(columns));
+    width_ = columns == 1 ? 900 : std::max(1200.0, 360 * static_cast<double>(columns));
     const auto rows = static_cast<double>(figure.rows.size());
-    const double rowHeight = rows > 1 ? 350 : columns == 1 ? 680 : 460;
+    const double rowHeight = rows > 2 ? 310 : rows > 1 ? 350 : columns == 1 ? 680 : 460;
     const std::string title =
         wrapped(figure.title, static_cast<std::size_t>(width_ / kCharacterWidth) - 4, 3);
     const double titleHeight =
@@ -118,12 +118,20 @@ class ScriptWriter {
     line("set label 1 {} at screen 0.5, {} center", gnuplotLiteral(title), screenY(kLineHeight));
     double top = titleHeight;
     for (const auto& row : figure.rows) {
+      // The margins differ, and the panels share what is left equally.
+      std::vector<Box> margins;
+      double inner = width_;
+      while (margins.size() < row.size()) {
+        margins.push_back(sharedMargins(figure, row.size(), margins.size()));
+        inner -= margins.back().left + margins.back().right;
+      }
+      inner /= static_cast<double>(row.size());
+      double left = 0;
       for (std::size_t i = 0; i < row.size(); ++i) {
-        const Box margins = sharedMargins(figure, row.size(), i);
-        const double cell = width_ / static_cast<double>(row.size());
-        const double left = cell * static_cast<double>(i);
-        draw(row[i], {left + margins.left, left + cell - margins.right, top + margins.top,
-                      top + rowHeight - margins.bottom});
+        left += margins[i].left;
+        draw(row[i],
+             {left, left + inner, top + margins[i].top, top + rowHeight - margins[i].bottom});
+        left += inner + margins[i].right;
         line("unset label 1");
       }
       top += rowHeight;
@@ -183,7 +191,7 @@ class ScriptWriter {
     line("set {}label {}", name, gnuplotLiteral(wrapped(axis.label, room, 1)));
     line("set {}range [{:.17e}:{:.17e}]", name, range.low, range.high);
     std::vector<std::string> marks;
-    for (const auto& [place, label] : marksOf(axis, range, std::clamp(length / gap, 5.0, 9.0))) {
+    for (const auto& [place, label] : marksOf(axis, range, std::clamp(length / gap, 4.0, 9.0))) {
       // Gnuplot takes the label of a mark as a printf format.
       std::string text = wrapped(label, kLongestLegend, 1);
       std::erase(text, '%');
@@ -278,7 +286,7 @@ class ScriptWriter {
       for (const Point& point : curve.points) {
         data(point);
       }
-      line("e");
+      line("NaN NaN NaN\ne");  // Keeps a curve with no points in the legend.
     }
   }
 
