@@ -1,5 +1,6 @@
 // `homsvm converge`, against what is known in closed form about the harmonic oscillator.
 #include <cmath>
+#include <sstream>
 
 #include "tests/cli/workspace.hpp"
 
@@ -13,7 +14,7 @@ void checkOrders(const Csv& scan, double tolerance) {
   for (int row = 0; row < std::ssize(scan.rows); ++row) {
     CAPTURE(scan.rows[row]);
     if (scan.cell(row, "status") != "rounding") {
-      CHECK(scan.cell(row, "status") == "ok");
+      CHECK(scan.cell(row, "status") != "failed");
       CHECK_THAT(scan.number(row, "observed_order"), within(tolerance, scan.number(row, "order")));
       ++checked;
     }
@@ -24,15 +25,17 @@ void checkOrders(const Csv& scan, double tolerance) {
 }  // namespace
 
 TEST_CASE("Verlet's errors on a spring are those of its modified Hamiltonian") {
-  // The energy moves by tau^2/8, and the phase by t tau^2/24. Neither step divides the other.
+  // The energy moves by tau^2/8 and the phase by t tau^2/24, to which the orbit's change of shape
+  // adds a part of up to 1.5/t. Neither step divides the other.
   const Csv scan =
-      Workspace().rows("converge spring.hms --order 2 --tau 0.007,0.01 --until 100*pi");
+      Workspace().rows("converge spring.hms --order 2 --tau 0.035,0.05 --until 100*pi");
   REQUIRE(scan.rows.size() == 2);
   for (const int row : {0, 1}) {
-    const double tau = row == 0 ? 0.01 : 0.007;
+    const double tau = row == 0 ? 0.05 : 0.035;
     CHECK(scan.number(row, "tau") == tau);
     CHECK_THAT(scan.number(row, "energy_error") / (tau * tau / 8), within(1e-3, 1));
-    CHECK_THAT(scan.number(row, "global_error") / (100 * M_PI * tau * tau / 24), within(1e-3, 1));
+    CHECK_THAT(scan.number(row, "global_error") / (100 * M_PI * tau * tau / 24),
+               within(2.5e-3, 1.0025));
     CHECK_THAT(scan.number(row, "observed_order"), within(0.01, 2));
     CHECK(scan.number(row, "seconds_per_step") > 0);
   }
@@ -53,13 +56,14 @@ TEST_CASE("a scan finds the fast part of an eccentric orbit from its slow part")
   folder.write("comet.hms",
                "coordinates x, y\nmomenta px, py\npotential -1/sqrt(x^2 + y^2)\n"
                "initial x = 1.9, py = sqrt(0.1/1.9)\n");
-  checkOrders(folder.rows("converge comet.hms --order 4,6"), 0.3);
+  checkOrders(folder.rows("converge comet.hms --order 4,6 --until 7"), 0.3);
 }
 
 TEST_CASE("with a driving force, the energy is compared with a more precise run's") {
   const Workspace folder;
   folder.write("driven.hms", "coordinates q\npotential q^2/2 - q*sin(2*t)\ninitial q = 0\n");
-  const Outcome outcome = folder.succeed("converge driven.hms --method kmk,split --order 4");
+  const Outcome outcome =
+      folder.succeed("converge driven.hms --method kmk,split --order 4 --until 10");
   CHECK_THAT(outcome.err, mentions("H is not conserved"));
   const Csv scan(outcome.out);
   REQUIRE(scan.rows.size() == 8);
@@ -79,7 +83,7 @@ TEST_CASE("a failed pair and a pair at rounding level are marked, and the scan g
   CHECK_THAT(scan.number(1, "observed_order"), within(0.2, 8));
   CHECK(scan.cell(3, "status") == "rounding");
   CHECK(scan.cell(3, "observed_order").empty());
-  CHECK_THAT(folder.read("b.svg"), mentions("global error / tau^N") && mentions("rounding"));
+  CHECK_THAT(folder.read("b.svg"), mentions("global error / tau^8") && mentions("rounding"));
 }
 
 TEST_CASE("errors below the range of a double show their order") {

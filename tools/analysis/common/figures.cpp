@@ -36,11 +36,11 @@ std::string costText(double seconds) {
                                                                           {1e-3, "ms"},
                                                                           {1e-6, "us"}}};
   for (const auto& [length, name] : kUnits) {
-    if (seconds >= 0.9995 * length) {
-      return fmt::format("{:.3g} {}", seconds / length, name);
+    if (seconds >= length) {
+      return fmt::format("{} {}", roundedDown(seconds / length, 3), name);
     }
   }
-  return fmt::format("{:.3g} ns", seconds * 1e9);
+  return fmt::format("{:.0f} ns", seconds * 1e9);
 }
 
 std::string alignedTable(const std::vector<std::vector<std::string>>& rows,

@@ -81,7 +81,8 @@ Trial runTrial(const Problem& problem, const Number& duration, Scheme scheme, co
   double steps = 0;
   try {
     while (steps < std::min(wanted, allSteps) && gauge.largest() <= limits.hopeless &&
-           (steps < kFewestSteps || watch.seconds() < limits.seconds)) {
+           (steps < kFewestSteps ||
+            watch.seconds() < limits.seconds * (steps < allSteps * limits.leastPart ? 2 : 1))) {
       steps = std::min({std::floor(steps * 1.1) + 1, wanted, allSteps});
       gauge.advance(steps == allSteps ? duration : trial.tau * steps);
       errors.emplace_back(steps, gauge.largest());
@@ -94,6 +95,10 @@ Trial runTrial(const Problem& problem, const Number& duration, Scheme scheme, co
   trial.steps = allSteps;
   trial.tried = steps / allSteps;
   trial.error = gauge.largest();
+  const auto worst =
+      std::ranges::find_if(errors, [&](const auto& at) { return at.second * 2 >= trial.error; });
+  trial.worstAt =
+      trial.failure.empty() && worst != errors.end() ? worst->first / allSteps : trial.tried;
   return trial;
 }
 

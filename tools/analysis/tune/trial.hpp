@@ -15,6 +15,8 @@ struct Trial {
   /// The part of the whole run that was tried.
   double tried = 0;
   Number error;
+  /// The part of the whole run by which it failed, or had half its error.
+  double worstAt = 0;
   /// The error grew like this power of the time, from 0 to 1.
   double growth = 0;
   /// The steps of the whole run, and the time that they take.
@@ -33,6 +35,8 @@ struct TrialLimits {
   double seconds = 0;
   /// An error above this ends the trial early.
   Number hopeless;
+  /// The trial may take twice its seconds to cover this part.
+  double leastPart = 0;
 };
 
 /// The whole run lasts `duration`. The step is rounded down to two digits. The trial looks at the

@@ -151,8 +151,8 @@ class Tuner {
     std::ranges::sort(candidates, {}, &Trial::seconds);
     Trial& pick = candidates.front();
     const Scheme scheme = pick.scheme;
-    const TrialLimits limits{1, request_.seconds * kLongTrialShare,
-                             problem_.conservesEnergy() ? goal_ * 1e4 : scales_.energy / 100};
+    TrialLimits limits{1, request_.seconds * kLongTrialShare,
+                       problem_.conservesEnergy() ? goal_ * 1e4 : scales_.energy / 100};
     Number step = abs(pick.tau);
     if (pick.seconds > limits.seconds) {
       step = step * std::pow(0.4, 1.0 / scheme.order);
@@ -161,6 +161,10 @@ class Tuner {
     for (int round = 0; pick.seconds < kLongestRunSeconds; ++round) {
       const Trial before = pick;
       pick = runTrial(problem_, duration_, scheme, step, limits);
+      if (pick.failure.empty() && pick.error <= goal_ && pick.tried < limits.leastPart) {
+        pick = before;  // This trial did not get to where that one went wrong.
+        break;
+      }
       // What was not tried is allowed for by the error's growth, and a margin on top.
       const Number target = goal_ * (pick.tried < 1 ? 0.5 : 0.98);
       if (pick.failure.empty() && pick.expectedError() <= target) {
@@ -170,6 +174,9 @@ class Tuner {
       if (round == 11 || (round >= 2 && watch.seconds() > request_.seconds) ||
           (round > 0 && stalled(before, pick))) {
         break;
+      }
+      if (!pick.failure.empty() || pick.error > goal_) {
+        limits.leastPart = pick.worstAt;
       }
       const double factor = factorFor(pick, pick.expectedError(), target * 0.6, scheme.order);
       step = abs(pick.tau) * std::max(factor, 0.25);

@@ -97,7 +97,7 @@ Study readStudy(const Arguments& arguments, std::vector<Method> methods) {
     reportRandomStart(model, start.seed);
   }
   study.title =
-      fmt::format("{}  {}", model.program().name, fmt::join(trajectoryWords(arguments), " "));
+      fmt::format("{} {}", model.program().name, fmt::join(trajectoryWords(arguments), " "));
   return study;
 }
 
