@@ -59,6 +59,17 @@ TEST_CASE("a scan finds the fast part of an eccentric orbit from its slow part")
   checkOrders(folder.rows("converge comet.hms --order 4,6 --until 7"), 0.3);
 }
 
+TEST_CASE("the fastest mode limits the default step even if it is at rest") {
+  // The shortest wave of this ring has the frequency 2, and the moving one 1/1000.
+  const Workspace folder;
+  folder.write("ring.hms",
+               "constants N = 6000\ncoordinates q[N]\n"
+               "potential sum((q[(i + 1) % N] - q[i])^2/2 for i in range(N))\n"
+               "initial q = [sin(2*pi*i/N) for i in range(N)]\n");
+  const Csv scan = folder.rows("converge ring.hms --order 2 --steps 2 --threads 1");
+  CHECK_THAT(2 * scan.number(0, "tau"), within(0.45, 0.55));
+}
+
 TEST_CASE("with a driving force, the energy is compared with a more precise run's") {
   const Workspace folder;
   folder.write("driven.hms", "coordinates q\npotential q^2/2 - q*sin(2*t)\ninitial q = 0\n");

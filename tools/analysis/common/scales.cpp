@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 #include <optional>
+#include <random>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -16,6 +18,11 @@ constexpr Scheme kProbe{Method::Split, 4};
 constexpr double kProbeGap = 3e-8;
 /// A larger factor on the step comes from a gap that is only rounding, and tells nothing.
 constexpr double kTellingFactor = 20;
+// A third run starts with its coordinates nudged by this part of their size. How the nudge changes
+// reveals fast modes that are at rest but still limit the step, and how much of a gap is rounding.
+constexpr double kNudge = 0x1p-40;
+constexpr double kRoundingOfNudge = 0x1p-10;
+constexpr double kNudgeChange = 0.1;
 constexpr double kUnknown = std::numeric_limits<double>::infinity();
 
 /// Coordinates and momenta have units of their own, so each half of the state has its own size.
@@ -25,6 +32,8 @@ struct Probe {
   double step = 0;
   Sizes gap{};
   Sizes size{};
+  /// The relative change of the nudge, which grows with the square of the step.
+  double change = 0;
 
   /// The factor by which the step should change, if the state is at least as large as `reach`.
   double factor(const Sizes& reach) const {
@@ -32,7 +41,7 @@ struct Probe {
     for (const std::size_t half : {0, 1}) {
       worst = std::max(worst, gap[half] > 0 ? gap[half] / std::max(size[half], reach[half]) : 0);
     }
-    return std::pow(kProbeGap / worst, 0.2);
+    return std::min(std::pow(kProbeGap / worst, 0.2), std::sqrt(kNudgeChange / change));
   }
 };
 
@@ -58,19 +67,22 @@ class Explorer {
   double probe(double step) {
     last_ = {step};
     try {
-      Integrator whole = problem_.integratorAt(kProbe, direction_ * step, time_, state_);
-      whole.step();
-      Integrator& halves =
-          end_.emplace(problem_.integratorAt(kProbe, direction_ * step / 2, time_, state_));
-      halves.step(2);
-      const std::vector<Number> coarse = whole.state();
-      const std::vector<Number> fine = halves.state();
+      const std::vector<Number> nudged = nudgedState();
+      const std::vector<double> coarse = endOf(step, 1, state_);
+      const std::vector<double> strayed = endOf(step, 1, nudged);
+      const std::vector<double> fine = endOf(step, 2, state_);
+      Sizes response{};
       for (std::size_t i = 0; i < fine.size(); ++i) {
         const std::size_t half = 2 * i / fine.size();
-        const double value = fine[i].toDouble();
-        last_.gap[half] = std::max(last_.gap[half], std::abs(coarse[i].toDouble() - value));
-        last_.size[half] =
-            std::max({last_.size[half], std::abs(value), std::abs(state_[i].toDouble())});
+        const double start = state_[i].toDouble();
+        last_.gap[half] = std::max(last_.gap[half], std::abs(coarse[i] - fine[i]));
+        last_.size[half] = std::max({last_.size[half], std::abs(fine[i]), std::abs(start)});
+        const double nudge = nudged[i].toDouble() - start;
+        response[half] = std::max(response[half], std::abs(strayed[i] - coarse[i] - nudge));
+      }
+      last_.gap[1] = std::max(last_.gap[1] - kRoundingOfNudge * response[1], 0.0);
+      if (response[0] > 0) {
+        last_.change = std::max(response[0] / (kNudge * last_.size[0]) - kRoundingOfNudge, 0.0);
       }
       return last_.factor(reach_);
     } catch (const NumericalError&) {
@@ -103,6 +115,29 @@ class Explorer {
   }
 
  private:
+  std::vector<double> endOf(double time, int steps, const std::vector<Number>& start) {
+    Integrator& run =
+        end_.emplace(problem_.integratorAt(kProbe, direction_ * time / steps, time_, start));
+    run.step(steps);
+    std::vector<double> end(start.size());
+    std::ranges::transform(run.state(), end.begin(), &Number::toDouble);
+    return end;
+  }
+
+  std::vector<Number> nudgedState() const {
+    std::vector<Number> state = state_;
+    const std::span coordinates(state.data(), state.size() / 2);
+    double size = 0;
+    for (const Number& q : coordinates) {
+      size = std::max(size, std::abs(q.toDouble()));
+    }
+    std::mt19937 signs;
+    for (Number& q : coordinates) {
+      q = q.toDouble() + (signs() % 2 == 0 ? kNudge : -kNudge) * size;
+    }
+    return state;
+  }
+
   /// Spoils the integrator's momenta, to tell the potential from the kinetic energy.
   void noteEnergy(Integrator& point) {
     const Number total = point.energy();
@@ -133,9 +168,16 @@ std::optional<double> firstStep(Explorer& explorer) {
   constexpr double kJump = 1024;
   double step = explorer.probe(1e-24) < 1 ? 1e-60 : 1e-24;
   for (bool first = true; step < 1e30; first = false, step *= kJump) {
-    const double factor = explorer.probe(step);
+    double factor = explorer.probe(step);
+    if (first && factor < 1) {
+      break;
+    }
     if (factor < kTellingFactor) {
-      return first && factor < 1 ? std::nullopt : std::optional(step * std::max(factor, 0.02));
+      for (int retreat = 0; retreat < 3 && factor < 0.5; ++retreat) {
+        step *= std::max(factor, 0.1);
+        factor = explorer.probe(step);
+      }
+      return factor < kTellingFactor ? step * std::max(factor, 0.1) : step;
     }
   }
   return std::nullopt;
@@ -155,7 +197,7 @@ Scales findScales(const Problem& problem, double horizon) {
     return {std::min(0.2, reach), std::min(40.0, reach), explorer.energy()};
   }
   const double probeSeconds =
-      25 * problem.nominalForceSeconds() + 4e-7 * static_cast<double>(problem.model.dimension());
+      30 * problem.nominalForceSeconds() + 4e-7 * static_cast<double>(problem.model.dimension());
   const double probes = std::clamp(kNominalSeconds / probeSeconds, 4.0, kMostProbes);
   double step = *first;
   double resolving = kUnknown;

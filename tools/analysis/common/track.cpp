@@ -49,15 +49,18 @@ const Integrator& Track::advance(const Number& elapsed, const Number& energy, Nu
 
 Number distance(std::span<const Number> a, std::span<const Number> b) {
   // Scaling by the largest difference keeps the squares within a double's range.
+  const auto ratio = [](const Number& x, const Number& y) {
+    return std::isnormal(y.toDouble()) ? x.toDouble() / y.toDouble() : (x / y).toDouble();
+  };
   Number largest;
   double squares = 0;
   for (std::size_t i = 0; i < a.size(); ++i) {
     const Number difference = abs(a[i] - b[i]);
     if (difference > largest) {
-      squares = 1 + squares * std::pow((largest / difference).toDouble(), 2);
+      squares = 1 + squares * std::pow(ratio(largest, difference), 2);
       largest = difference;
     } else if (difference > 0.0) {
-      squares += std::pow((difference / largest).toDouble(), 2);
+      squares += std::pow(ratio(difference, largest), 2);
     }
   }
   return largest * std::sqrt(squares);

@@ -1,5 +1,7 @@
 #include "tools/analysis/converge/schedule.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -17,16 +19,13 @@ double affordableSteps(const Problem& problem) {
   return std::min(kSeconds / (kForcesPerStep * problem.nominalForceSeconds()), 200'000.0);
 }
 
-/// Halvings of the largest step of the form 1, 2 or 5 times a power of ten that resolves the
+/// Halvings of the largest step of the form 1, 2, 4 or 8 times a power of ten that resolves the
 /// motion.
 std::vector<Number> defaultTaus(const Problem& problem, double step) {
   const double exponent = std::floor(std::log10(std::abs(step)));
-  const double mantissa = std::abs(step) / std::pow(10, exponent);
-  const std::string text = std::string(step < 0 ? "-" : "") +
-                           (mantissa >= 5   ? "5e"
-                            : mantissa >= 2 ? "2e"
-                                            : "1e") +
-                           std::to_string(std::lround(exponent));
+  const double mantissa = std::max(std::abs(step) / std::pow(10, exponent), 1.0);
+  const std::string text = fmt::format(
+      "{}e{}", std::copysign(std::exp2(std::floor(std::log2(mantissa))), step), exponent + 0.0);
   std::vector<Number> taus = {Number::parse(text, problem.precision())};
   while (taus.size() < (affordableSteps(problem) < 32 ? 3 : 4)) {
     taus.push_back(taus.back() / 2);
@@ -113,7 +112,7 @@ Schedule makeSchedule(const Problem& problem, const ScanRequest& request) {
   schedule.taus = request.taus;
   if (schedule.taus.empty()) {
     schedule.taus =
-        defaultTaus(problem, direction * std::min(1.5 * schedule.scales.step, horizon / 8));
+        defaultTaus(problem, direction * std::min(1.2 * schedule.scales.step, horizon / 8));
   }
   std::ranges::sort(schedule.taus,
                     [](const Number& a, const Number& b) { return abs(a) > abs(b); });

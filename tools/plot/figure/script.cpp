@@ -182,6 +182,7 @@ class ScriptWriter {
     line("set multiplot");
     line("set border linecolor rgb '#555555'");
     line("set tics out nomirror scale 0.5 textcolor rgb 'black'");
+    line("set xtics offset 0, 0.3");
     line("set xlabel offset 0, 0.6");  // Any lower, and an SVG loses it off its edge.
     line("set style line 1 linecolor rgb '#E6E6E6'");
     line("set grid back linestyle 1");
