@@ -1,0 +1,1 @@
+"""The race against other integrators, at equal accuracy and on one thread."""

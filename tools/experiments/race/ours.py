@@ -1,0 +1,68 @@
+"""HOMS in the race, through its command line."""
+
+import functools
+import math
+import statistics
+from pathlib import Path
+
+import numpy as np
+
+from experiments.programs import BUILD, call, flags, summarised
+from experiments.race.contest import Entrant, Lap, fixed_steps
+from experiments.race.works import LEGS, Work
+
+SCRATCH = BUILD / "race"
+
+
+def source_of(work: Work) -> Path:
+    SCRATCH.mkdir(exist_ok=True)
+    source = SCRATCH / f"{work.name}.hms"
+    source.write_text(work.model)
+    return source
+
+
+class Homs:
+    def __init__(self, work: Work) -> None:
+        self.work = work
+        source = source_of(work)
+        self.model = source.with_suffix(".hbc")
+        self.setup = statistics.median(call("homsc", source, "-o", self.model)[1] for _ in range(3))
+        self.states = source.with_suffix(".csv")
+        if work.start.ndim > 1:
+            np.savetxt(self.states, work.start.T, delimiter=",", header="x,y,px,py", comments="")
+
+    def run(self, method: str, order: int, leg_steps: int) -> Lap:
+        steps = LEGS * leg_steps
+        setting = f"{method} {order}, τ = {self.work.end / steps:.3g}"
+        ensemble = self.work.start.ndim > 1
+        try:
+            summary = summarised(
+                "ensemble" if ensemble else "run",
+                self.model,
+                method=method,
+                order=order,
+                tau=f"{self.work.end}/{steps}",
+                steps=steps,
+                threads=1,
+                columns="energy",
+                **({"states": self.states} if ensemble else {"every": leg_steps}),
+            )
+        except ArithmeticError:
+            return Lap(setting, 0, math.inf)
+        # An ensemble's member that fails has no energy, and all others count.
+        energies = np.array([float(row["energy"] or "inf") for row in summary.rows])
+        error = float(np.max(np.abs(energies / self.work.energy(self.work.start) - 1)))
+        return Lap(setting, summary.summary["seconds"], error, self.setup)
+
+    def entrant(self, method: str) -> Entrant:
+        orders = (8, 10, 6) if method == "split" else (8,)
+        runs = [functools.partial(self.run, method, order) for order in orders]
+        return Entrant(f"HOMS {method}", [fixed_steps(self.work, run) for run in runs])
+
+
+def first_steps(work: Work, method: str, tau: float) -> Lap:
+    """The wall time of the whole process, from the model's text."""
+    options = flags({"method": method, "tau": tau, "steps": 1000, "every": 0, "columns": "energy"})
+    output, seconds = call("homsvm", "run", source_of(work), "--threads=1", *options)
+    first, last = map(float, output.split()[1:])
+    return Lap(f"{method} 8, τ = {tau}", seconds, abs(last / first - 1))

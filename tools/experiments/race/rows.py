@@ -1,0 +1,125 @@
+"""The rows of the race: who runs against whom, and the lead that we aim for."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+import mpmath
+
+from experiments.programs import shipped, summarised
+from experiments.race import ours, works
+from experiments.race.contest import Entrant, Lap, median_laps, race
+from experiments.race.peers import (
+    casadi_vm,
+    heyoka_taylor,
+    odeint_steppers,
+    rebound_nbody,
+    scipy_dop853,
+    sympy_route,
+)
+
+
+@dataclass(frozen=True)
+class Heat:
+    title: str
+    # Ours come first.
+    laps: dict[str, Lap]
+    # The least ratio of a peer's time to ours that we aim for.
+    targets: dict[str, float]
+    goal: float = math.inf
+    entrants: list[Entrant] = field(default_factory=list)
+
+
+def first_steps(work: works.Work, tau: float) -> Iterator[Heat]:
+    modes = [(compact, level) for compact in (False, True) for level in (0, 1, 3)]
+    runs = [functools.partial(heyoka_taylor.first_steps, work, *mode) for mode in modes]
+    # Optimised unrolled code for many bodies takes minutes to compile, and cannot win this row.
+    runs = runs if work.name == "pendulum" else runs[:1] + runs[3:]
+    fastest = min(runs, key=lambda run: run().seconds)
+    homs = [functools.partial(ours.first_steps, work, method, tau) for method in ("split", "kmk")]
+    laps = dict(
+        zip(("HOMS split", "HOMS kmk", "heyoka"), median_laps([*homs, fastest]), strict=True)
+    )
+    # Long enough to show a lead of 1000 over the same method.
+    limit = min(max(1100 * laps["HOMS kmk"].seconds, 120), 400)
+    laps["SymPy"] = sympy_route.first_steps(work, tau, limit)
+    yield Heat(f"{work.name}: from text to 1,000 steps", laps, {"heyoka": 10, "SymPy": 1000})
+
+
+def heats(
+    title: str, work: works.Work, peers: list[Entrant], targets: dict[float, dict[str, float]]
+) -> Iterator[Heat]:
+    homs = ours.Homs(work)
+    entrants = [homs.entrant("split"), homs.entrant("kmk"), *peers]
+    for goal, aims in targets.items():
+        heading = f"{title} to t = {work.end:g}, error {goal:g}"
+        yield Heat(heading, race(entrants, goal), aims, goal, entrants)
+
+
+def ensemble() -> Iterator[Heat]:
+    work = works.many_orbits()
+    peers = [heyoka_taylor.entrant(work)]
+    return heats("4,096 Hénon-Heiles orbits", work, peers, {1e-12: {"heyoka": 1}})
+
+
+def one_orbit(title: str, work: works.Work) -> Iterator[Heat]:
+    peers = [peer.entrant(work) for peer in (heyoka_taylor, odeint_steppers, scipy_dop853)]
+    if work.name == "solar-system":
+        peers += [rebound_nbody.ias15(work), rebound_nbody.whfast(work)]
+    aims = {"heyoka": 1 / 2, "SciPy DOP853": 50}
+    return heats(title, work, peers, {1e-9: aims, 1e-12: aims | {"Odeint": 1}})
+
+
+def chain() -> Iterator[Heat]:
+    work = works.fput_chain()
+    peers = [heyoka_taylor.entrant(work), odeint_steppers.entrant(work)]
+    return heats("FPUT, 1,024 sites", work, peers, {1e-10: {"heyoka": 2, "Odeint": 2}})
+
+
+def kernel() -> Iterator[Heat]:
+    work = works.one_orbit()
+    leg_steps = 1000
+    homs = functools.partial(ours.Homs(work).run, "split", 8, leg_steps)
+    laps = median_laps([homs, casadi_vm.runner(work, leg_steps)])
+    title = f"Hénon-Heiles, the same {works.LEGS * leg_steps:,} steps"
+    yield Heat(title, dict(zip(("HOMS", "CasADi"), laps, strict=True)), {"CasADi": 2})
+
+
+def multiprecision() -> Iterator[Heat]:
+    steps, digits = 2000, 35
+    setting = "kmk 8, τ = 0.1"
+    ends = {}
+
+    def lap_of(name: str, seconds: float, q: mpmath.mpf, p: mpmath.mpf) -> Lap:
+        ends[name] = q
+        return Lap(setting, seconds, float(abs((p**2 - q**2 + q**4 / 2) * 32 / 43 - 1)))
+
+    def homs() -> Lap:
+        options = {"order": 8, "tau": "1/10", "steps": steps, "digits": digits, "every": 0}
+        outcome = summarised("run", shipped("vibrating_beam"), state="q=1/2,p=5/4", **options)
+        q, p = (mpmath.mpf(outcome.rows[-1][name]) for name in "qp")
+        return lap_of("HOMS", outcome.summary["seconds"], q, p)
+
+    run, setup = sympy_route.beam_in_mpmath(steps, digits)
+
+    def peer() -> Lap:
+        seconds, (q, p) = run()
+        return replace(lap_of("mpmath", seconds, q, p), setup=setup)
+
+    laps = dict(zip(("HOMS", "mpmath"), median_laps([homs, peer]), strict=True))
+    if abs(ends["HOMS"] - ends["mpmath"]) > 1e-29:
+        raise RuntimeError("mpmath and HOMS did not take the same steps")
+    yield Heat(f"Beam at {digits} digits, the same {steps:,} steps", laps, {"mpmath": 30})
+
+
+ROWS: dict[str, Callable[[], Iterator[Heat]]] = {
+    "ensemble": ensemble,
+    "henon-heiles": lambda: one_orbit("One Hénon-Heiles orbit", works.one_orbit()),
+    "solar-system": lambda: one_orbit("Outer solar system", works.solar_system()),
+    "fput": chain,
+    "casadi": kernel,
+    "mpmath": multiprecision,
+    "start-pendulum": lambda: first_steps(works.pendulum(), 0.1),
+    "start-solar-system": lambda: first_steps(works.solar_system(), 25),
+}
