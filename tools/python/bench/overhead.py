@@ -1,6 +1,7 @@
-"""Measures what it costs to send an ensemble's blocks to workers, for docs/clusters.md."""
+"""Measures the processor time that each block of an ensemble costs, for docs/clusters.md."""
 
 import multiprocessing
+import resource
 import statistics
 import subprocess
 import tempfile
@@ -14,7 +15,7 @@ from dask.distributed import Client, LocalCluster
 
 import homs
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 BLOCKS, BLOCK_SIZE = 256, 64
 
 
@@ -26,6 +27,11 @@ def median_seconds(work: Callable[[], object], clock: Callable[[], float]) -> fl
 
     work()
     return statistics.median(once() for _ in range(3))
+
+
+def children_time() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def report_executor(name: str, model: homs.Model, executor: Any) -> None:
@@ -52,7 +58,7 @@ def main() -> None:
         model.save(f"{folder}/model.hbc")
         command = [str(ROOT / "build" / "bin" / "homsvm"), "ensemble", "model.hbc", "--quiet"]
         command += ["--grid", "y=0:0.1:1e6", "--shard", "5000/15625", "--steps", "1", "-o", "a.csv"]
-        seconds = median_seconds(lambda: subprocess.check_call(command, cwd=folder), time.monotonic)
+        seconds = median_seconds(lambda: subprocess.check_call(command, cwd=folder), children_time)
     print(f"--shard: {1e3 * seconds:.2f} ms for each process")
 
 
