@@ -102,4 +102,24 @@ TEST_CASE("Looking at a trajectory does not disturb it") {
   CHECK(watched.rows.back() == plain.rows.back());
 }
 
+TEST_CASE("A looped model, which locates crossings on its only engine, is not disturbed either") {
+  const Model chain = modelFrom(
+      "coordinates q[8]\npotential sum((q[(i + 1) % 8] - q[i])^4 for i in range(8))\n"
+      "initial q = [sin(i) for i in range(8)]",
+      Looping::Always);
+  RunSettings settings{.step = {.tau = 0.03}, .until = 20.0, .every = 0};
+  const KeptRows plain = rowsOf(chain, settings);
+  settings.section = {"p_q[2]", 0.0, Direction::Both};
+  const KeptRows crossings = rowsOf(chain, settings);
+  CHECK(crossings.rows.size() > 5);
+  CHECK(crossings.summary.iterations == plain.summary.iterations);
+
+  settings.stopWhen = {{"q[0]", 0.9}};
+  const std::vector<Number> stop = rowsOf(chain, settings).rows.back();
+  settings.section.reset();
+  const KeptRows stopped = rowsOf(chain, settings);
+  CHECK(stopped.summary.steps < plain.summary.steps);
+  CHECK(stopped.rows.back() == stop);
+}
+
 }  // namespace homs::test

@@ -38,12 +38,14 @@ class RootGuesser {
 
 }  // namespace
 
-PartialStep::PartialStep(const RunPlan& plan, EngineSettings settings)
-    : plan_(plan), engineStep_(plan.stepping.tau) {
-  settings.manyLanes = false;
-  settings.watches.clear();
-  engine_ = makeEngine(plan.model, settings);
-  engine_->setStep(engineStep_);
+PartialStep::PartialStep(const RunPlan& plan, Engine& engine)
+    : plan_(plan), engine_(engine), engineStep_(plan.stepping.tau) {}
+
+void PartialStep::setStep(const Number& length) {
+  if (length != engineStep_) {
+    engineStep_ = length;
+    engine_.setStep(length);
+  }
 }
 
 void PartialStep::begin() {
@@ -54,22 +56,21 @@ void PartialStep::begin() {
 
 Engine& PartialStep::after(const Number& length) {
   if (taken_ && *taken_ == length) {
-    return *engine_;
+    return engine_;
   }
   taken_.reset();
-  if (length != 0.0 && length != engineStep_) {
-    engineStep_ = length;
-    engine_->setStep(length);
-  }
-  engine_->load(0, origin_);
   if (length != 0.0) {
-    engine_->advance(1, events_);
-    if (!events_.empty()) {
+    setStep(length);
+  }
+  engine_.load(0, origin_);
+  if (length != 0.0) {
+    engine_.advance(1, events_);
+    if (!events_.empty() && events_.front().failure != Failure::None) {
       throw Failed{events_.front().failure};
     }
   }
   taken_ = length;
-  return *engine_;
+  return engine_;
 }
 
 Number PartialStep::valueAfter(const Number& length, std::size_t quantity) {

@@ -1,7 +1,6 @@
 // Steps of any length on a copy of an orbit: the shortened last step, and locating a crossing.
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -22,7 +21,10 @@ class PartialStep {
     bool jump = false;
   };
 
-  PartialStep(const RunPlan& plan, EngineSettings settings);
+  /// The engine has one lane, and the plan's step.
+  PartialStep(const RunPlan& plan, Engine& engine);
+  /// Gives the engine the plan's step again.
+  void restoreStep() { setStep(plan_.stepping.tau); }
 
   /// Fill this, and call `begin`.
   Orbit& origin() { return origin_; }
@@ -32,7 +34,7 @@ class PartialStep {
   /// The engine, with the result of one step of this length from the origin on its only lane.
   Engine& after(const Number& length);
   Number valueAfter(const Number& length, std::size_t quantity);
-  std::vector<std::uint64_t> iterations() const { return engine_->iterations(); }
+  std::vector<std::uint64_t> iterations() const { return engine_.iterations(); }
 
   /// Finds the step after which a quantity has a level. It crosses the level within `length`, after
   /// which it is `endValue`.
@@ -40,8 +42,10 @@ class PartialStep {
               const Number& endValue);
 
  private:
+  void setStep(const Number& length);
+
   const RunPlan& plan_;
-  std::unique_ptr<Engine> engine_;
+  Engine& engine_;
   Orbit origin_;
   Number engineStep_;
   /// The length of the step whose result is on the lane.

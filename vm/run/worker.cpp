@@ -165,16 +165,20 @@ bool Worker::settleLanes(const Round& round) {
 
 void Worker::close(std::size_t lane, bool keepEnd) {
   Lane& slot = lanes_[lane];
+  Orbit end;
+  if (keepEnd) {
+    engine_->save(lane, end);
+  }
   if (const std::optional<Number>& length = plan_.extent.shortStep) {
     engine_->save(lane, partialStep().origin());
+    countIterations();
     takeShortStep(slot, *length);
+    endPartialSteps({});
   } else if (plan_.settings.section ||
              recorder_.record(slot, *engine_, lane, plan_.extent.endTime)) {
     recorder_.finish(slot, MemberStatus::Ok);
   }
-  if (keepEnd) {
-    engine_->save(lane, slot.trajectory->orbit);
-  }
+  slot.trajectory->orbit = std::move(end);
 }
 
 void Worker::takeShortStep(Lane& lane, const Number& length) {
@@ -242,11 +246,17 @@ void Worker::attend(const LaneEvent& event) {
   }
   engine_->savePrevious(event.lane, partialStep().origin());
   partialStep().begin();
+  Orbit current;
+  if (!sideEngine_) {
+    engine_->save(event.lane, current);
+    countIterations();
+  }
   try {
     recordCrossings(slot, plan_.stepping.tau, engine_->time(event.lane), event.watches);
   } catch (const PartialStep::Failed& failed) {
     failStep(slot, failed.failure);
   }
+  endPartialSteps(current);
 }
 
 // Records the crossings within the step that `partialStep` begins, and returns whether the
@@ -324,14 +334,40 @@ void Worker::park() {
 }
 
 Tally Worker::takeTally() {
-  std::vector<std::uint64_t> iterations = engine_->iterations();
-  addGrowth(reportedIterations_, iterations, recorder_.tally().iterations);
-  reportedIterations_ = std::move(iterations);
+  countIterations();
   return recorder_.takeTally();
 }
 
+void Worker::countIterations() {
+  std::vector<std::uint64_t> iterations = engine_->iterations();
+  addGrowth(reportedIterations_, iterations, recorder_.tally().iterations);
+  reportedIterations_ = std::move(iterations);
+}
+
 PartialStep& Worker::partialStep() {
-  return partialStep_ ? *partialStep_ : partialStep_.emplace(plan_, settings_);
+  if (partialStep_) {
+    return *partialStep_;
+  }
+  if (!plan_.model.looped()) {
+    EngineSettings settings = settings_;
+    settings.manyLanes = false;
+    settings.watches.clear();
+    sideEngine_ = makeEngine(plan_.model, settings);
+    sideEngine_->setStep(plan_.stepping.tau);
+  }
+  return partialStep_.emplace(plan_, sideEngine_ ? *sideEngine_ : *engine_);
+}
+
+// If the partial steps ran on the main engine, leaves it as they found it.
+void Worker::endPartialSteps(const Orbit& current) {
+  if (sideEngine_) {
+    return;
+  }
+  partialStep().restoreStep();
+  reportedIterations_ = engine_->iterations();
+  if (!current.state.empty()) {
+    engine_->load(0, current);
+  }
 }
 
 Number Worker::read(std::size_t lane, std::size_t quantity) {

@@ -62,11 +62,15 @@ class Worker {
   void freeIfDone(std::size_t lane);
   void pace(Round& round, std::uint64_t work);
   PartialStep& partialStep();
+  void endPartialSteps(const Orbit& current);
+  void countIterations();
   Number read(std::size_t lane, std::size_t quantity);
 
   const RunPlan& plan_;
   EngineSettings settings_;
   std::unique_ptr<Engine> engine_;
+  /// Takes the partial steps. A looped model may be too large for two engines, and has none.
+  std::unique_ptr<Engine> sideEngine_;
   std::optional<MemberStarter> starter_;
   std::optional<PartialStep> partialStep_;
   Recorder recorder_;
