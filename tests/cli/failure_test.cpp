@@ -21,6 +21,8 @@ TEST_CASE("Bad usage is exit 2, and touches no output") {
            {"--tau sqrt(-1)", "--tau"},
            {"--tau 1e999", "--tau"},
            {"--tau", "--tau needs a value"},
+           {"--tau --steps 5", "--tau needs a value"},
+           {"-D N=5", "homsc"},
            {"--step 5", "did you mean '--steps'"},
            {"--digits 10001", "limit"},
            {"--digits 30 --precision double", "not both"},
@@ -76,6 +78,7 @@ TEST_CASE("A path that cannot be written is exit 1 before the run starts") {
   for (const std::string option : {"--summary", "--checkpoint"}) {
     here.checkFails("run beam.hms --steps 1e15 -o out.csv " + option + " no/such", 1, "no/such");
   }
+  here.checkFails("run beam.hms --steps 1e15 -o out.csv --summary /dev/full", 1, "No space");
   CHECK(here.read("out.csv") == "earlier");
   here.checkFails("run beam.hms --steps 1e15 --every 0 -o /dev/full", 1, "No space");
   here.checkFails("run none.hbc", 1, "none.hbc");

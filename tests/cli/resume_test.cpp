@@ -70,6 +70,27 @@ TEST_CASE("SIGINT and SIGTERM save and stop") {
   CHECK((here.read("out.csv") == here.read("whole.csv")));
 }
 
+TEST_CASE("A run that is still going cannot be resumed") {
+  const Workspace here;
+  const Process running(
+      here.path(),
+      splitAt("homsvm run beam.hms --steps 1e15 --every 0 -o out.csv --checkpoint c", ' '));
+  for (int waits = 0; waits < 60'000 && !here.has("c"); ++waits) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  here.checkFails("resume c", 1, "another run");
+}
+
+TEST_CASE("A resumed run draws the picture of the whole") {
+  const Workspace here;
+  const std::string command = "run beam.hms --columns t,q --plot ";
+  here.succeed(command + "resumed.svg --steps 50 --checkpoint c -o " + GENERATE("o.csv", "o.npy"));
+  here.succeed("resume c --steps 100");
+  here.succeed(command + "whole.svg --steps 100");
+  CHECK_THAT(here.read("whole.svg"), mentions("<svg"));
+  CHECK((here.read("resumed.svg") == here.read("whole.svg")));
+}
+
 TEST_CASE("An extended run is the run that would have gone that far") {
   const std::string command =
       GENERATE("run beam.hms", "run beam.hms --every 7 --chaos --digits 20 --tau 0.1",

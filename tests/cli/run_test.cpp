@@ -120,6 +120,8 @@ TEST_CASE("eval, info and disasm") {
   // V2 is tau^2 V'^2 / 24.
   CHECK_THAT(terms.number(0, "V2"), within(1e-15, 1.5));
   CHECK(terms.number(0, "z") == 10);
+  here.succeed("eval m.hms --state q=2 --t0 5 --columns z,energy -o row.csv");
+  CHECK(here.read("row.csv") == "z,energy\n10,2\n");
   CHECK_THAT(here.succeed("info spring.hms").out, mentions("spring"));
   CHECK(here.succeed("info spring.hms --json").out.starts_with("{"));
   CHECK_THAT(here.succeed("disasm spring.hms").out, mentions("kick"));

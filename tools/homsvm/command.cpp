@@ -44,6 +44,9 @@ void describeCommand(const Command& command, CLI::App& app) {
     throw InputError("`homsvm " + command.name + "` takes one " + command.file.name + ", but '" +
                      word + "' is a second; put quotes around a value that has spaces");
   }
+  if (word.starts_with("-D") || word.starts_with("--max-order") || word == "--all-tk") {
+    throw InputError(word + " is an option of homsc; compile the model with it, and run the .hbc");
+  }
   std::vector<std::string> known;
   for (const OptionGroup& group : command.groups) {
     for (const Option& option : group.options) {
@@ -57,17 +60,20 @@ void describeCommand(const Command& command, CLI::App& app) {
 }
 
 Arguments collectArguments(const Command& command, const CLI::App& app) {
-  for (const std::string& word : app.remaining()) {
-    if (word != "--") {
-      refuseStrayWord(word, command);
-    }
-  }
   Arguments arguments;
   for (const OptionGroup& group : command.groups) {
     for (const Option& option : group.options) {
-      if (const auto& values = app.get_option(option.name)->results(); !values.empty()) {
-        arguments.values[option.name] = values;
+      for (const std::string& value : app.get_option(option.name)->results()) {
+        if (value.starts_with("--")) {
+          throw InputError(option.name + " needs a value before " + value);
+        }
+        arguments.values[option.name].push_back(value);
       }
+    }
+  }
+  for (const std::string& word : app.remaining()) {
+    if (word != "--") {
+      refuseStrayWord(word, command);
     }
   }
   const std::vector<std::string>& files = app.get_option(command.file.name)->results();

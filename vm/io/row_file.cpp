@@ -4,11 +4,16 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <fstream>
+#include <thread>
+#include <tuple>
 #include <utility>
 
 namespace homs::vm {
@@ -64,10 +69,26 @@ void RowFile::open(int flags) {
   if (file_ < 0) {
     fail();
   }
+  // Two runs on one file would garble it. One that was just killed needs a moment to let go.
+  for (int tries = 0;
+       isRegular() && ::flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;) {
+    if (++tries == 100) {
+      throw FileError("cannot write " + path_.string() + ": another run is still writing to it");
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+}
+
+bool RowFile::isRegular() const {
+  struct stat status {};
+  return !path_.empty() && ::fstat(file_, &status) == 0 && S_ISREG(status.st_mode);
 }
 
 void RowFile::create() {
-  open(O_CREAT | O_TRUNC);
+  open(O_CREAT);
+  if (isRegular() && ::ftruncate(file_, 0) != 0) {
+    fail();
+  }
   writeAll(format_.header(0));
   writeRowCount();
 }
@@ -78,6 +99,7 @@ void RowFile::verify(const FileMark& mark, const std::optional<FileMark>& end) {
     throw FileError("cannot read " + path_.string() + ", which holds the run's rows so far: " +
                     std::generic_category().message(errno));
   }
+  open(0);
   std::string header(headerBytes_, '\0');
   bool matches = file.read(header.data(), static_cast<std::streamsize>(header.size())) &&
                  format_.isHeader(header) && addToChecksum(file, mark.bytes, checksum_) &&
@@ -113,7 +135,6 @@ void RowFile::forgetRows() {
 }
 
 void RowFile::reopen() {
-  open(0);
   writeRowCount();
   const auto end = static_cast<off_t>(headerBytes_ + bytes_);
   if (::ftruncate(file_, end) != 0 || ::lseek(file_, end, SEEK_SET) < 0) {
@@ -137,7 +158,7 @@ void RowFile::flush() {
   try {
     writeAll(pending_);
   } catch (const FileError&) {
-    if (!path_.empty()) {
+    if (isRegular()) {
       std::ignore = ::ftruncate(file_, static_cast<off_t>(headerBytes_ + bytes_));
     }
     throw;

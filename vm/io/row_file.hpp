@@ -47,7 +47,7 @@ class RowFile {
   void replay(Precision precision, std::span<Number> cells, const std::function<void()>& onRow);
   /// After `verify`: moves the mark to the start.
   void forgetRows();
-  /// After `verify`: drops what follows the mark, and opens the file to go on from there.
+  /// After `verify`: drops what follows the mark, to go on from there.
   void reopen();
 
   void add(std::span<const Number> cells);
@@ -60,6 +60,7 @@ class RowFile {
 
  private:
   void open(int flags);
+  bool isRegular() const;
   void writeAll(std::string_view bytes);
   void writeRowCount();
   [[noreturn]] void fail() const;

@@ -22,10 +22,8 @@ Grid parseGrid(const std::string& text, Precision precision) {
 Ensemble readEnsemble(const Arguments& arguments, const vm::Request& request, Files& files) {
   const Precision precision = request.settings.step.precision;
   Ensemble ensemble;
-  for (const std::string& list : arguments.all("--grid")) {
-    for (const std::string& text : splitList(list)) {
-      ensemble.grids.push_back(parseGrid(text, precision));
-    }
+  for (const std::string& text : readList(arguments, "--grid")) {
+    ensemble.grids.push_back(parseGrid(text, precision));
   }
   if (arguments.all("--states").size() > 1) {
     throw InputError("--states can be given only once");

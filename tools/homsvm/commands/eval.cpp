@@ -10,39 +10,64 @@
 namespace homs::cli {
 namespace {
 
+std::vector<Number> evaluateAt(const Model& model, const bytecode::Evaluation& evaluation,
+                               const Number& tau, const vm::Orbit& orbit) {
+  std::vector<Number> values;
+  vm::makeEvaluator(model, evaluation, tau.precision())
+      ->evaluate(tau, orbit.startTime, orbit.parameters, orbit.state, values);
+  return values;
+}
+
+std::vector<vm::NamedRange> chosenRanges(const Arguments& arguments, const vm::NameList& names) {
+  if (!arguments.has("--columns")) {
+    return {{0, names.size()}};
+  }
+  std::vector<vm::NamedRange> ranges;
+  for (const std::string& name : readList(arguments, "--columns")) {
+    ranges.push_back(names.get(name, "a column"));
+  }
+  return ranges;
+}
+
 int executeEval(const Arguments& arguments) {
   Files files;
   const Precision precision = readPrecision(arguments);
   const Number tau = readNumber(arguments, "--tau", precision).value_or(vm::defaultStep(precision));
   const Start start = readStart(arguments, precision, files);
   const Model model = openModel(arguments.file, files);
+  const std::string path = arguments.text("-o").value_or("");
+  if (arguments.has("-o")) {
+    files.addOutput("-o", path);
+    files.checkOutputs();
+  }
   vm::StartResolver resolver(model, precision, start);
   if (resolver.random()) {
     reportRandomStart(model, start.seed);
   }
   const vm::Orbit orbit = std::move(resolver).take();
 
+  // The terms go between the energy and the observables.
+  const bytecode::Program& program = model.program();
+  std::vector<bytecode::Variable> results = program.observe.results;
+  results.insert(results.begin() + 1, program.terms.results.begin(), program.terms.results.end());
+  std::vector<Number> values = evaluateAt(model, program.observe, tau, orbit);
+  const std::vector<Number> terms = evaluateAt(model, program.terms, tau, orbit);
+  values.insert(values.begin() + 1, terms.begin(), terms.end());
+
+  const vm::NameList names(results);
   std::vector<Column> columns;
   std::vector<Number> row;
-  // The terms go between the energy and the observables.
-  for (const bytecode::Evaluation* part : {&model.program().observe, &model.program().terms}) {
-    std::vector<Number> values;
-    vm::makeEvaluator(model, *part, precision)
-        ->evaluate(tau, orbit.startTime, orbit.parameters, orbit.state, values);
-    const vm::NameList names(part->results);
-    std::vector<Column> named;
-    for (const Number& value : values) {
-      named.push_back({names.nameAt(named.size())});
-      if (!value.isFinite()) {
-        throw NumericalError("'" + named.back().name + "' is not finite at this state; choose a " +
-                             "--state away from the singularities of the model");
+  for (const vm::NamedRange& range : chosenRanges(arguments, names)) {
+    for (std::size_t i = range.first; i < range.first + range.count; ++i) {
+      columns.push_back({names.nameAt(i)});
+      row.push_back(values[i]);
+      if (!values[i].isFinite()) {
+        throw NumericalError("'" + columns.back().name + "' is not finite at this state; choose " +
+                             "another --state, or leave it out with --columns");
       }
     }
-    const std::ptrdiff_t place = row.empty() ? 0 : 1;
-    columns.insert(columns.begin() + place, named.begin(), named.end());
-    row.insert(row.begin() + place, values.begin(), values.end());
   }
-  vm::RowFile output({}, columns, false);
+  vm::RowFile output(path, columns, false);
   output.create();
   output.add(row);
   output.close();
@@ -57,7 +82,10 @@ Command evalCommand() {
           {{"Method", {{"--tau", "X", "The step in V2, V4, ... [1/10; 1/1000 beyond double]"}}},
            precisionOptions(),
            startOptions(),
-           {"Output", {{"--quiet", "", "Accepted as by `run`; `eval` has no summary"}}}},
+           {"Output",
+            {{"--columns", "A,B,...", "Only these"},
+             {"-o", "FILE", "Write the row to a .csv or .npy file"},
+             {"--quiet", "", "Accepted as by `run`; `eval` has no summary"}}}},
           {"beam.hbc --state q=1/2,p=5/4 --tau 1/10", "kepler.hms --digits 50"},
           executeEval};
 }

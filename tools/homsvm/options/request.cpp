@@ -68,11 +68,7 @@ vm::Request readRequest(const Arguments& arguments, Files& files) {
   settings.start = readStart(arguments, precision, files);
   readExtent(arguments, settings);
   settings.every = readCount(arguments, "--every");
-  for (const std::string& list : arguments.all("--columns")) {
-    for (std::string& name : splitList(list)) {
-      settings.columns.push_back(std::move(name));
-    }
-  }
+  settings.columns = readList(arguments, "--columns");
   settings.section = readSection(arguments, precision);
   for (const std::string& text : arguments.all("--stop-when")) {
     settings.stopWhen.push_back(parseStopCondition(text, precision));

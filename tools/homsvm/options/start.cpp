@@ -37,12 +37,8 @@ class AssignmentReader {
 
   std::vector<Assignment> readAll(const Arguments& arguments) {
     std::vector<Assignment> assignments;
-    for (const std::string& list : arguments.all(option_)) {
-      for (const std::string& item : splitList(list)) {
-        if (!item.empty() || list.empty()) {
-          assignments.push_back(read(item));
-        }
-      }
+    for (const std::string& item : readList(arguments, option_)) {
+      assignments.push_back(read(item));
     }
     return assignments;
   }
@@ -52,7 +48,8 @@ class AssignmentReader {
     const auto [name, text] =
         splitAtEquals(item, option_, "NAME=VALUE, NAME=[A,B,...] or NAME=@FILE, joined by commas");
     Assignment assignment{name};
-    if (text.starts_with('@')) {
+    origin_ = option_ + " " + name;
+    if (text.starts_with('@') && text.size() > 1) {
       load(unquoted(text.substr(1)), std::nullopt, assignment);
     } else if (const auto inside = insideBrackets(text, "load(", ')')) {
       const std::vector<std::string> words = splitList(*inside);
@@ -72,7 +69,7 @@ class AssignmentReader {
                                         std::vector<Number>& values) {
     const std::optional<std::string_view> inside = insideBrackets(text, "[", ']');
     if (!inside) {
-      values.push_back(parseNumber(text, option_, precision_));
+      values.push_back(parseNumber(text, origin_, precision_));
       return {};
     }
     if (depth == limits::kNesting) {
@@ -117,6 +114,8 @@ class AssignmentReader {
   }
 
   std::string option_;
+  /// Names the assignment that is being read, in messages.
+  std::string origin_;
   Precision precision_;
   Files& files_;
 };

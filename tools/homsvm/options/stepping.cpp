@@ -61,7 +61,7 @@ StepSettings readStepSettings(const Arguments& arguments) {
   if (readChoice(arguments, "--method", {"kmk", "split"}) == 1U) {
     settings.method = Method::Split;
   }
-  settings.order = readSmallCount(arguments, "--order");
+  settings.order = readSmallCount(arguments, "--order", 2);
   settings.tau = readNumber(arguments, "--tau", settings.precision);
   return settings;
 }

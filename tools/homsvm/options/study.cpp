@@ -37,14 +37,6 @@ std::vector<OptionGroup> studyOptions(std::vector<OptionGroup> groups,
   return groups;
 }
 
-std::vector<std::string> readList(const Arguments& arguments, const std::string& option) {
-  std::vector<std::string> items;
-  for (const std::string& list : arguments.all(option)) {
-    std::ranges::move(splitList(list), std::back_inserter(items));
-  }
-  return items;
-}
-
 std::vector<std::string> trajectoryWords(const Arguments& arguments) {
   std::vector<std::string> words;
   for (const std::string option : {"--param", "--state", "--t0", "--seed", "--digits",

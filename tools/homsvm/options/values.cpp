@@ -104,6 +104,16 @@ std::vector<std::string> splitList(std::string_view text, char separator) {
   return parts;
 }
 
+std::vector<std::string> readList(const Arguments& arguments, const std::string& option) {
+  std::vector<std::string> items;
+  for (const std::string& list : arguments.all(option)) {
+    for (std::string& item : splitList(list)) {
+      items.push_back(std::move(item));
+    }
+  }
+  return items;
+}
+
 NamedText splitAtEquals(std::string_view text, const std::string& option, const std::string& form) {
   const std::size_t equals = text.find('=');
   NamedText parts{std::string(trimmed(text.substr(0, equals)))};

@@ -32,6 +32,9 @@ std::string_view trimmed(std::string_view text);
 /// Splits at the separators outside brackets and quotes, and trims the parts.
 std::vector<std::string> splitList(std::string_view text, char separator = ',');
 
+/// The items of all the comma-separated values of a repeatable option.
+std::vector<std::string> readList(const Arguments& arguments, const std::string& option);
+
 struct NamedText {
   std::string name;
   std::string text;

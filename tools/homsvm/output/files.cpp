@@ -1,6 +1,7 @@
 // Finds trouble with the outputs before a run starts, while the earlier files are still whole.
 #include "tools/homsvm/output/files.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -34,6 +35,17 @@ int tryFolder(const std::filesystem::path& folder) {
   return error;
 }
 
+/// A full device refuses even an empty write. A pipe cannot be tried, as its reader would notice.
+int tryDevice(const std::filesystem::path& path) {
+  const int file = ::open(path.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+  if (file < 0) {
+    return errno;
+  }
+  const int error = ::write(file, "", 0) < 0 ? errno : 0;
+  ::close(file);
+  return error;
+}
+
 int tryWriting(const std::filesystem::path& path, bool inPlace) {
   std::error_code missing;
   if (std::filesystem::is_directory(path, missing)) {
@@ -44,7 +56,7 @@ int tryWriting(const std::filesystem::path& path, bool inPlace) {
     return errno;
   }
   if (isStream(path)) {
-    return 0;
+    return std::filesystem::is_character_file(path, missing) ? tryDevice(path) : 0;
   }
   const int error =
       tryFolder((exists ? std::filesystem::canonical(path, missing) : path).parent_path());
@@ -63,7 +75,7 @@ void Files::addInput(const std::filesystem::path& path) {
 }
 
 void Files::addOutput(const std::string& option, const std::filesystem::path& path) {
-  if (path.empty()) {
+  if (path.empty() || path == "-") {
     throw InputError(option + " needs the name of a file");
   }
   outputs_.emplace_back(option, path);

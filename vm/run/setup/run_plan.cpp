@@ -148,6 +148,9 @@ std::vector<std::string> RunPlan::warnings() const {
   if (engine.method == Method::Split && engine.epsilon) {
     warnings.emplace_back("--epsilon has no effect on --method split, which does not iterate");
   }
+  if (startTime + stepping.tau == startTime) {
+    warnings.emplace_back("--t0 is so large that a step does not change t in this precision");
+  }
   if (settings.section && settings.every.value_or(0) > 1) {
     warnings.emplace_back("--every has no effect with --section: each crossing is a row");
   }
