@@ -51,6 +51,10 @@ int tryWriting(const std::filesystem::path& path, bool inPlace) {
   if (std::filesystem::is_directory(path, missing)) {
     return EISDIR;
   }
+  // No one means to write rows over a disk, but a stranger's checkpoint could name one.
+  if (std::filesystem::is_block_file(path, missing)) {
+    return EPERM;
+  }
   const bool exists = ::access(path.c_str(), W_OK) == 0;
   if (!exists && errno != ENOENT) {
     return errno;
