@@ -28,7 +28,7 @@ vm::Orbit rippled(const Model& model) {
 
 }  // namespace
 
-TEST_CASE("a long ring repeats a short one in every bit") {
+TEST_CASE("a long ring repeats a short one in every bit", "[large]") {
   const Method method = GENERATE(Method::KickMoveKick, Method::Split);
   const Model& shortRing = compiled(ring(7), 4, Looping::Always);
   const Model& longRing = compiled(ring(70'007), 4, Looping::Always);
@@ -48,7 +48,7 @@ TEST_CASE("a long ring repeats a short one in every bit") {
   }
 }
 
-TEST_CASE("threads and vector widths change no bit of a looped model") {
+TEST_CASE("threads and vector widths change no bit of a looped model", "[large]") {
   const std::string text = GENERATE(as<std::string>(),
                                     R"(
 coordinates q[150][200]
@@ -106,7 +106,26 @@ TEST_CASE("loops give the unrolled result in every precision, with chaos indicat
   });
 }
 
-TEST_CASE("a sum of a million terms keeps its digits") {
+TEST_CASE("a loop over pairs, which sums its terms in parts, gives the unrolled result") {
+  const std::string text = R"(
+coordinates r[36][2]
+potential sum((i + 1)/(40 + (r[i][0] - r[j][0])^2 + (r[i][1] - 2*r[j][1])^2)
+              for i in range(36) for j in range(i))
+)";
+  const Precision precision = GENERATE(Precision(), Precision::doubleDouble());
+  const auto result = [&](Looping looping) {
+    const Model& model = compiled(text, 2, looping);
+    Trajectory run(model, {.order = 2, .precision = precision, .chaos = true}, 0.25,
+                   rippled(model));
+    std::vector<Number> values = run.advance(2).state();
+    values.push_back(run.result(1));
+    return values;
+  };
+  CHECK(distance(result(Looping::Always), result(Looping::Never)) <
+        10 * Number::epsilon(precision).toDouble());
+}
+
+TEST_CASE("a sum of a million terms keeps its digits", "[large]") {
   const Model& model =
       compiled("coordinates q\npotential sum(q/((i + 1)*(i + 2)) for i in range(10^6))\n", 2,
                Looping::Always);
@@ -114,7 +133,7 @@ TEST_CASE("a sum of a million terms keeps its digits") {
   CHECK(run.result(0).toDouble() == Approx(1e6 / (1e6 + 1)).epsilon(1e-15));
 }
 
-TEST_CASE("a model that cannot fit in memory is refused") {
+TEST_CASE("a model that cannot fit in memory is refused", "[large]") {
   const Model& model = compiled(ring(1'000'000), 8, Looping::Always);
   CHECK_THROWS_WITH(
       vm::makeEngine(model, {.precision = Precision::decimalDigits(10000), .chaos = true}),

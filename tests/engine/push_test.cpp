@@ -69,7 +69,7 @@ TEST_CASE("slow convergence is followed to its end") {
   CHECK(most > 30);
 }
 
-TEST_CASE("components that are zero or pure rounding noise do not hold the push up") {
+TEST_CASE("components that are zero or pure rounding noise do not hold the push up", "[large]") {
   // The force on y cancels along the line y = 0, but only up to rounding.
   const Model& model = compiled(R"(
 coordinates x, y, z
@@ -82,7 +82,7 @@ potential (x/3 + y)^4 + (x/7 - y)^4*(343/27) + x^2/2 + y^2 + z^2*x^2
   CHECK(meanIterations(*run.engine) < 8);
 }
 
-TEST_CASE("a lattice at rest but for one site takes few iterations") {
+TEST_CASE("a lattice at rest but for one site takes few iterations", "[large]") {
   const Model& model = compiled(R"(
 coordinates q[600]
 let bond(d) = d^2/2 + d^4/4
@@ -98,7 +98,7 @@ potential sum(bond(q[i + 1] - q[i]) for i in range(599))
   CHECK(meanIterations(*wide.engine) < 20);
 }
 
-TEST_CASE("the push reaches ten thousand digits") {
+TEST_CASE("the push reaches ten thousand digits", "[large]") {
   const auto step = [](int digits) {
     return Trajectory(compiled(kBeam, 4),
                       {.order = 4, .precision = Precision::decimalDigits(digits)}, "1/1000",
