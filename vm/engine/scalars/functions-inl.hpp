@@ -36,6 +36,13 @@
 #define HOMS_SLEEF_ONE(name) Sleef_cinz_##name##d1_u10purec
 #endif
 
+// Clang passes wide vectors on the stack unless its command line enables them, whatever a
+// function's own target is, so it would call SLEEF with the wrong arguments. It goes lane by lane
+// instead.
+#ifdef __clang__
+#undef HOMS_SLEEF_VECTOR
+#endif
+
 #define HOMS_LIST_1(x, y) x
 #define HOMS_LIST_2(x, y) x, y
 
