@@ -2,3 +2,4 @@ homs_library(compiler)
 target_link_libraries(homs_compiler PRIVATE
   $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
   fmt::fmt homs::mpfr homs::gmp)
+homs_optimise(homs_compiler 2)

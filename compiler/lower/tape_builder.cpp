@@ -12,7 +12,8 @@ bool isMultiplyAdd(const Operation& operation) {
 }  // namespace
 
 std::size_t TapeBuilder::Hash::operator()(const Operation& operation) const {
-  std::uint64_t hash = operation.payload * 256 + static_cast<std::uint64_t>(operation.opcode);
+  std::uint64_t hash =
+      std::uint64_t{operation.payload} * 256 + static_cast<std::uint64_t>(operation.opcode);
   for (const ValueId operand : operation.operands()) {
     hash = (hash ^ (hash >> 31)) * 0x9E3779B97F4A7C15 + operand;
   }

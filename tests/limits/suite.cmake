@@ -1,3 +1,3 @@
 add_dependencies(test_limits homsc homsvm)
-# AddressSanitizer cannot start under a cap on address space.
-set_tests_properties(limits PROPERTIES LABELS release-only COST 100)
+# The longest suite starts first.
+set_tests_properties(limits PROPERTIES COST 100)

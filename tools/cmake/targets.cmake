@@ -24,14 +24,21 @@ function(homs_sources target folder)
     -fno-semantic-interposition -Wall -Wextra -Wshadow -Wno-missing-field-initializers
     $<$<BOOL:${HOMS_WARNINGS_AS_ERRORS}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND HOMS_WARNINGS_AS_ERRORS)
-    # These depend on what the optimiser inlines, and are often false in the standard library.
+    # The first four depend on what the optimiser inlines, and are often false in the standard
+    # library. The last takes the source files of a batch for headers.
     target_compile_options(${target} PRIVATE -Wno-error=maybe-uninitialized
-      -Wno-error=array-bounds -Wno-error=stringop-overflow -Wno-error=stringop-overread)
+      -Wno-error=array-bounds -Wno-error=stringop-overflow -Wno-error=stringop-overread
+      -Wno-subobject-linkage)
   endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
     # This release warns falsely about any "text" + std::string.
     target_compile_options(${target} PRIVATE -Wno-restrict)
   endif()
+endfunction()
+
+# Lowers a Release build's optimisation, for code that would gain little from its long compile.
+function(homs_optimise target level)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
 endfunction()
 
 function(homs_library name)
