@@ -86,7 +86,7 @@ potential sum(q[i]*q[19999 - i]/4 + q[i*i % 20000]^4/99 for i in range(20000))
   }
 }
 
-TEST_CASE("loops give the unrolled result in every precision, with chaos indicators") {
+TEST_CASE("loops give the unrolled result in every precision, with chaos indicators", "[large]") {
   const Method method = GENERATE(Method::KickMoveKick, Method::Split);
   const Precision precision =
       GENERATE(Precision(), Precision::doubleDouble(), Precision::decimalDigits(40));

@@ -28,7 +28,7 @@ vm::Orbit member(std::size_t k) {
 
 }  // namespace
 
-TEST_CASE("each lane has the bits of a single orbit, on each instruction set") {
+TEST_CASE("each lane has the bits of a single orbit, on each instruction set", "[large]") {
   const Model& model = compiled(kMixed, 6);
   const auto [method, order] = GENERATE(from_range(kMethodsToCompare));
   const bool chaos = GENERATE(false, true);
