@@ -34,7 +34,7 @@ def shrink(path: Path) -> None:
     """A small palette makes the file a quarter of the size, and looks the same."""
     with Image.open(path) as picture:
         small = picture.convert("RGB").quantize(
-            96, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
+            200, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE
         )
     small.save(path, optimize=True)
 

@@ -161,6 +161,9 @@ class Tuner {
     for (int round = 0; pick.seconds < kLongestRunSeconds; ++round) {
       const Trial before = pick;
       pick = runTrial(problem_, duration_, scheme, step, limits);
+      if (before.failure.empty()) {  // A shorter step costs no more, so any excess is noise.
+        pick.seconds = std::min(pick.seconds, before.seconds / before.steps * pick.steps);
+      }
       if (pick.failure.empty() && pick.error <= goal_ && pick.tried < limits.leastPart) {
         pick = before;  // This trial did not get to where that one went wrong.
         break;

@@ -79,7 +79,7 @@ def one_orbit() -> Work:
 
 def many_orbits() -> Work:
     y, py = np.meshgrid(np.linspace(-0.25, 0.35, 64), np.linspace(-0.25, 0.25, 64))
-    return henon_heiles(y.ravel(), py.ravel(), 1000)
+    return henon_heiles(y.ravel(), py.ravel(), 320)
 
 
 def solar_energy(state: Array) -> Array:
@@ -93,7 +93,7 @@ def solar_energy(state: Array) -> Array:
 def solar_system() -> Work:
     name = "outer_solar_system"
     start = shipped_start(name, 18, solar_energy, MASSES.repeat(3))
-    return Work("solar-system", shipped(name).read_text(), start, 1e6, solar_energy, 1000)
+    return Work("solar-system", shipped(name).read_text(), start, 200_000, solar_energy, 1000)
 
 
 def pendulum() -> Work:
