@@ -23,7 +23,7 @@ inline constexpr std::size_t kLoopDepth = 8;
 inline constexpr std::size_t kIndexExpressionSize = 1024;
 /// Nodes evaluated to walk all the domains and maps of a program once.
 inline constexpr std::size_t kIndexWork = 10'000'000'000;
-/// Elements in the arrays of one unit, and in the maps of a program.
+/// Elements in all the maps of a program, which the engine may hold as arrays.
 inline constexpr std::size_t kArrayElements = 4'000'000'000;
 /// Instructions, loads and stores that one run of a kernel executes.
 inline constexpr std::size_t kKernelWork = 10'000'000'000'000;

@@ -286,7 +286,7 @@ TEST_CASE("a small file cannot ask for unbounded work or memory") {
           p.indexing.domains.push_back({1, 0, 2, 1, 1, 5});
         }},
        {"10^8", [](Program& p) { p.indexing.domains[1].stop = addConstant(p, INT64_MAX); }},
-       {"arrays exceed the limit", [](Program& p) { p.split.arrays.resize(401, 1); }},
+       {"arrays exceed the limit", [](Program& p) { p.split.arrays.resize(10'001, 1); }},
        {"maps exceed the limit",
         [](Program& p) {
           p.indexing.maps.resize(401, {1, 0, 0});

@@ -94,12 +94,14 @@ class UnitCheck {
     }
     require(unit_.registers <= uses + kSpareRegisters,
             "it asks for {} registers, far more than it can use", unit_.registers);
+    // One unit that is too large for this machine must not bar the others, so this bound is wide.
+    // The engine checks what a run needs against the memory that there is.
+    constexpr std::uint64_t kUnitElements = 1000 * limits::kSumTerms;
     std::uint64_t elements = 0;
     for (const bytecode::DomainId domain : unit_.arrays) {
       elements += indexing_.sizeOf(domain);
     }
-    require(elements <= limits::kArrayElements, "its arrays exceed the limit of {} elements",
-            limits::kArrayElements);
+    require(elements <= kUnitElements, "its arrays exceed the limit of {} elements", kUnitElements);
   }
 
   std::size_t registerPlace(bytecode::Register id) const {
