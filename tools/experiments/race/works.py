@@ -96,13 +96,14 @@ def solar_system() -> Work:
     return Work("solar-system", shipped(name).read_text(), start, 200_000, solar_energy, 1000)
 
 
-def pendulum() -> Work:
-    def energy(state: Array) -> Array:
-        x, y, px, py = state
-        return np.asarray((px**2 + py**2) / 2 - np.cos(np.hypot(x, y)))
+def pendulum_energy(state: Array) -> Array:
+    x, y, px, py = state
+    return np.asarray((px**2 + py**2) / 2 - np.cos(np.hypot(x, y)))
 
-    start = shipped_start("pendulum_2d", 2, energy, np.ones(2))
-    return Work("pendulum", shipped("pendulum_2d").read_text(), start, 100, energy, 1.5)
+
+def pendulum() -> Work:
+    start = shipped_start("pendulum_2d", 2, pendulum_energy, np.ones(2))
+    return Work("pendulum", shipped("pendulum_2d").read_text(), start, 100, pendulum_energy, 1.5)
 
 
 def fput_chain() -> Work:
