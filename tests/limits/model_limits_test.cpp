@@ -26,7 +26,7 @@ TEST_CASE("a model file may have 16 MiB, and be one flat sum") {
   model.resize(kBytes, ' ');
   const CappedFolder folder;
   requireSuccess(folder.compile(model, {2048, 60}));
-  CHECK(folder.startEnergy() == kTerms / 2);
+  CHECK(folder.startEnergy() == kTerms / 2.0);
   checkRefusal(folder.compile(model + ' ', {64, 5}), "16 MiB");
   checkRefusal(folder.capped("homsvm run m.hms", {64, 5}), "16 MiB");
 }
