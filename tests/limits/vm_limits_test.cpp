@@ -98,7 +98,7 @@ TEST_CASE("a small .hbc file cannot take memory without bound") {
     CHECK_THAT(outcome.err, mentions("registers"));
   }
   SECTION("arrays") {
-    auto file = nlohmann::json::parse(withSites("1000000"));
+    auto file = nlohmann::json::parse(withSites("10000000"));
     auto& arrays = file["kick_move_kick"].back()["arrays"];
     arrays.insert(arrays.end(), 20'000, arrays.front());
     checkRefusal(run(file.dump(), ""), "arrays");
