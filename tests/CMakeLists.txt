@@ -9,6 +9,11 @@ target_compile_definitions(test_support PUBLIC
 target_link_libraries(test_support PUBLIC homs::compiler homs::vm Catch2::Catch2 Boost::headers
   nlohmann_json::nlohmann_json fmt::fmt homs::mpfr homs::gmp)
 
+if(HOMS_SANITIZE)
+  # Without optimisation, these cases would take minutes.
+  set(selection "~[large]")
+endif()
+
 # Each folder with *_test.cpp files is one program, test_<folder>, and one CTest test.
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
 list(TRANSFORM suites REPLACE "/.*" "")
@@ -19,6 +24,6 @@ foreach(suite IN LISTS suites)
   target_link_libraries(test_${suite} PRIVATE test_support)
   set_target_properties(test_${suite} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  add_test(NAME ${suite} COMMAND test_${suite})
+  add_test(NAME ${suite} COMMAND test_${suite} ${selection})
   include(${suite}/suite.cmake OPTIONAL)
 endforeach()

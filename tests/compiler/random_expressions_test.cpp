@@ -136,7 +136,7 @@ Number difference(const Sample& potential, const Number& dx, const Number& dy, i
 
 }  // namespace
 
-TEST_CASE("random potentials have the values and derivatives of their literal form") {
+TEST_CASE("random potentials have the values and derivatives of their literal form", "[large]") {
   const unsigned seed = GENERATE(range(0U, 48U));
   const Sample potential = Sampler(seed).potential();
   CAPTURE(seed, potential.text);
@@ -161,7 +161,8 @@ TEST_CASE("random potentials have the values and derivatives of their literal fo
   }
 }
 
-TEST_CASE("on random potentials a step of order 8 agrees with a splitting to that order") {
+TEST_CASE("on random potentials a step of order 8 agrees with a splitting to that order",
+          "[large]") {
   // The splitting needs only the force, so this checks every higher derivative: an error in any
   // would show at tau^8 = 1e-96 or above.
   const unsigned seed = GENERATE(range(100U, 140U));

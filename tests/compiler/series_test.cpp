@@ -51,7 +51,7 @@ TEST_CASE("the series equals the paper's, term for term") {
   // clang-format on
 }
 
-TEST_CASE("the series to order 16 has the trees that it should") {
+TEST_CASE("the series to order 16 has the trees that it should", "[large]") {
   Coefficients numbers;
   Trees trees(numbers);
   const MethodSeries series = deriveSeries(trees, 16);
