@@ -57,13 +57,18 @@ Work stepping(const Model& model, const StepSettings& settings) {
 }
 
 std::vector<double> race(const std::vector<Work>& rivals) {
-  constexpr double kRoundSeconds = 0.0002;
-  constexpr double kRaceSeconds = 0.4;
-  constexpr int kFewestRounds = 3;
+  constexpr double kRaceSeconds = 1;
+  constexpr int kFewestRounds = 5;
+  // Rounds are of like length, since a shorter one is more likely to find a quiet moment.
+  double roundSeconds = 1e-4;
+  for (const Work& work : rivals) {
+    work(1);
+    roundSeconds = std::max(roundSeconds, secondsFor(work, 1) / 2);
+  }
   std::vector<std::size_t> counts;
   for (const Work& work : rivals) {
     std::size_t count = 1;
-    for (work(1); secondsFor(work, count) < kRoundSeconds;) {
+    while (secondsFor(work, count) < roundSeconds) {
       count *= 2;
     }
     counts.push_back(count);
