@@ -56,6 +56,7 @@ def draw(heats: list[Heat], path: Path) -> None:
                 markersize=4,
                 color=COLOURS[index],
             )
+        axis.tick_params(which="minor", labelbottom=False)
         axis.set(title=title, xlabel="seconds", ylabel="relative energy error")
     for axis in axes[len(searches) :]:
         axis.set_visible(False)
