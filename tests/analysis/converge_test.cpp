@@ -19,7 +19,7 @@ void checkOrders(const Csv& scan, double tolerance) {
       ++checked;
     }
   }
-  CHECK(2 * checked > std::ssize(scan.rows));
+  CHECK(checked > std::ssize(scan.rows) / 2);
 }
 
 }  // namespace
