@@ -29,7 +29,7 @@ inline constexpr std::size_t kBlock = 32;
 // clang-format off
 #define HOMS_GLUE(X)     \
   X(Advance,   0, 2, 4)  \
-  X(KickDrift, 0, 4, 7)  \
+  X(KickDrift, 0, 3, 7)  \
   X(Commit,    1, 2, 3)  \
   X(Begin,     4, 1, 7)  \
   X(Iterate,   1, 2, 6)  \

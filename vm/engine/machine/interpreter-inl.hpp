@@ -200,7 +200,8 @@ class Interpreter {
     } while (nextTurn<kTurn>(places, left));
   }
 
-  /// A kick and the drift after it, where the velocity is the momentum.
+  /// A kick and the drift after it, where the velocity is the momentum. Its stage value comes from
+  /// the state and the increment, since stores are what limits vector lanes.
   HWY_INLINE void runKickDrift(Word count) {
     // In a model of two coordinates, a loop would cost as much as the work.
     if (Arithmetic::kOneDouble && HWY_LIKELY(count == 2)) {
@@ -216,13 +217,19 @@ class Interpreter {
     const Value kick = a_.load(operands<1>()[0]);
     const Value drift = a_.load(operands<1>()[0]);
     do {
-      const auto [q, p, dq, dp, force] = places;
+      const auto [q, dq, dp, p, force] = places;
 #pragma GCC unroll 8
       for (std::size_t i = 0; i < kTurn; i += kStep) {
         const Value f = a_.load(force + i);
-        const Value v = addProduct(p + i, kick, f);
+        Value v;
+        if constexpr (std::is_same_v<Element, double>) {
+          // This sum does not wait for the force.
+          v = a_.fma(kick, f, a_.add(a_.load(p + i), a_.load(dp + i)));
+          addProduct(dp + i, kick, f);
+        } else {
+          v = a_.add(a_.load(p + i), addProduct(dp + i, kick, f));
+        }
         addProduct(q + i, drift, v);
-        addProduct(dp + i, kick, f);
         addProduct(dq + i, drift, v);
       }
     } while (nextTurn<kTurn>(places, left));

@@ -145,8 +145,8 @@ class SplitStepper final : public Stepper {
       return;
     }
     for (std::size_t k = 0; k < planes_.size(); ++k) {
-      step.each(Glue::KickDrift, {q_[k], p_[k], planes_[k].dq, planes_[k].dp, force_.outputs[k],
-                                  weight(stage), weight(stage + 1)});
+      step.each(Glue::KickDrift, {q_[k], planes_[k].dq, planes_[k].dp, planes_[k].p,
+                                  force_.outputs[k], weight(stage), weight(stage + 1)});
     }
   }
 
