@@ -44,9 +44,9 @@ void henonHeiles(HenonHeilesState& state, const Weights& weights, std::size_t st
 namespace native {
 void henonHeiles(HenonHeilesState& state, const Weights& weights, std::size_t steps);
 /// One step of a ring with the bond energy d^2/2 + d^4/4.
-void fput(std::span<double> q, std::span<double> p, const Weights& weights);
+void fput(std::span<double> positions, std::span<double> momenta, const Weights& weights);
 /// For the pair energy 4 (r^-12 - r^-6), with three coordinates to a particle.
-void lennardJonesForce(std::span<const double> r, std::span<double> force);
+void lennardJonesForce(std::span<const double> positions, std::span<double> forces);
 }  // namespace native
 
 }  // namespace homs::bench
