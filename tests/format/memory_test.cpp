@@ -23,7 +23,10 @@ TEST_CASE("freed blocks come back, whenever and wherever they were allocated") {
   CHECK(allocate(600) == block);
   release(block, 600);
 
-  std::thread([&] { older = log(older); }).join();
+  std::thread([&] {
+    older = log(older);
+    mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
+  }).join();
   CHECK(older.toString() == logarithm);
 
   mpfr_mp_memory_cleanup();
