@@ -18,7 +18,7 @@ launch() {
     cmake --build build --target homsc homsvm --parallel "$(nproc)" >&2
   fi
   [[ -x $environment/bin/pip ]] || python3 -m venv "$environment"
-  "$environment/bin/pip" install --quiet --disable-pip-version-check "${packages[@]}"
+  "$environment/bin/pip" install --quiet --disable-pip-version-check --prefer-binary "${packages[@]}"
   cd "$caller_folder" || exit
   PYTHONPATH=$top/tools PYTHONDONTWRITEBYTECODE=1 \
     exec "$environment/bin/python" -m "experiments.$module" "$@"
