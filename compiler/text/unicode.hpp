@@ -1,26 +1,20 @@
-// UTF-8, and the plain characters that typeset ones stand for.
+// Classes of characters, and the plain characters that typeset ones stand for.
 #pragma once
 
 #include <cstddef>
 #include <string>
 #include <string_view>
 
+#include "homs/detail/utf8.hpp"
+
 namespace homs::compiler::text {
+
+using detail::firstCharacter;
+using detail::isContinuationByte;
 
 inline constexpr char32_t kReplacementCharacter = 0xFFFD;
 
-struct Character {
-  char32_t code = 0;
-  std::size_t bytes = 0;
-};
-
-/// The first character of non-empty text. Its length is 0 if the bytes are not UTF-8.
-Character firstCharacter(std::string_view text);
 void appendCharacter(std::string& text, char32_t code);
-
-inline bool isContinuationByte(char byte) {
-  return (static_cast<unsigned char>(byte) & 0xC0) == 0x80;
-}
 
 constexpr bool isDigit(char32_t code) {
   return code >= '0' && code <= '9';

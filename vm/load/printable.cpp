@@ -1,11 +1,13 @@
 #include "vm/load/printable.hpp"
 
+#include "homs/detail/utf8.hpp"
+
 namespace homs::vm {
 namespace {
 
 std::size_t characterLength(std::string_view text) {
   std::size_t length = 1;
-  while (length < text.size() && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80U) {
+  while (length < text.size() && detail::isContinuationByte(text[length])) {
     ++length;
   }
   return length;

@@ -3,35 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cstdint>
 #include <vector>
+
+#include "homs/detail/utf8.hpp"
 
 namespace homs::plot {
 namespace {
 
-bool continuesCharacter(char byte) {
-  return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80;
-}
-
 /// The length of the printable UTF-8 character that starts the text, or 0.
 std::size_t printableLength(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  if (lead < 0x80) {
-    return (lead >= ' ' && lead != 0x7F) || lead == '\n' ? 1 : 0;
-  }
-  const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  if (lead < 0xC0 || lead > 0xF4 || text.size() < length ||
-      !std::all_of(text.begin() + 1, text.begin() + length, continuesCharacter)) {
-    return 0;
-  }
-  std::uint32_t code = lead & (0x7FU >> length);
-  for (const char byte : text.substr(1, length - 1)) {
-    code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
-  }
-  constexpr std::array<std::uint32_t, 5> kLowest = {0, 0, 0xA0, 0x800, 0x10000};
-  const bool reserved = (code >= 0xD800 && code < 0xE000) || code == 0xFFFE || code == 0xFFFF;
-  return code >= kLowest[length] && code <= 0x10FFFF && !reserved ? length : 0;
+  const auto [code, bytes] = detail::firstCharacter(text);
+  const bool control = (code < ' ' && code != '\n') || (code >= 0x7F && code < 0xA0);
+  return control || code == 0xFFFE || code == 0xFFFF ? 0 : bytes;
 }
 
 std::vector<std::string_view> printableCharacters(std::string_view text) {
