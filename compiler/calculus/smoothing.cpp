@@ -120,7 +120,31 @@ std::optional<Term> stableProduct(Graph& graph, Term growing, Term decaying) {
                          graph.multiply(cancelled, graph.divide(decays, base)));
 }
 
-Term avoidOverflow(Graph& graph, NodeId id, std::span<const Term> operands) {
+/// Keeps (1 - cos(x))/y and (cosh(x) - 1)/y from cancelling, by the half angle.
+std::optional<Term> stableQuotient(Graph& graph, Term numerator, Term inverse) {
+  const auto [factor, difference] = splitFixedFactor(graph, numerator);
+  const Node sum = graph[difference];
+  const Node divisor = graph[splitFixedFactor(graph, inverse).varying];
+  if (sum.kind != NodeKind::Sum || sum.operands.size() != 2 || divisor.kind != NodeKind::Power ||
+      graph.numbers().sign(divisor.number()) > 0) {
+    return std::nullopt;
+  }
+  const bool constantFirst = !graph.dependsOn(sum.operands[0], kOnState);
+  const Term constant = sum.operands[constantFirst ? 0 : 1];
+  const auto [amplitude, varying] = splitFixedFactor(graph, sum.operands[constantFirst ? 1 : 0]);
+  const Node wave = graph[varying];
+  const bool circular = wave.isCall(Function::Cos);
+  if (!(circular || wave.isCall(Function::Cosh)) || amplitude != graph.negate(constant)) {
+    return std::nullopt;
+  }
+  const Term half = graph.call(circular ? Function::Sin : Function::Sinh,
+                               {graph.multiply(graph.fraction(1, 2), wave.operands[0])});
+  const Term scale = graph.multiply(graph.integer(circular ? 2 : -2), constant);
+  return multiplyFactors(graph, graph.multiply(factor, scale),
+                         multiplyFactors(graph, graph.power(half, 2), inverse));
+}
+
+Term stabilise(Graph& graph, NodeId id, std::span<const Term> operands) {
   const Node node = graph[id];
   std::optional<Term> stable;
   if (node.kind == NodeKind::Power) {
@@ -128,8 +152,10 @@ Term avoidOverflow(Graph& graph, NodeId id, std::span<const Term> operands) {
   } else if (node.isCall(Function::Log)) {
     stable = stableLogarithm(graph, operands[0]);
   } else if (node.kind == NodeKind::Product) {
-    stable = stableProduct(graph, operands[0], operands[1]);
-    stable = stable ? stable : stableProduct(graph, operands[1], operands[0]);
+    for (const auto rule : {stableProduct, stableQuotient}) {
+      stable = stable ? stable : rule(graph, operands[0], operands[1]);
+      stable = stable ? stable : rule(graph, operands[1], operands[0]);
+    }
   }
   return stable ? *stable : graph.rebuild(id, operands);
 }
@@ -138,7 +164,7 @@ Term avoidOverflow(Graph& graph, NodeId id, std::span<const Term> operands) {
 
 Blocks smoothen(Graph& graph, std::span<const Term> expressions) {
   const auto rule = [&](NodeId id, std::span<const Term> operands) {
-    return avoidOverflow(graph, id, operands);
+    return stabilise(graph, id, operands);
   };
   return removeEvenRoots(graph, Rewriter(graph, rule, kOnState)(expressions));
 }

@@ -187,12 +187,26 @@ Value Evaluator::sum(const Expression& argument, const Locals& locals) {
     return sum({Kind::Comprehension, {}, argument.offset, {}, {name, loop}},
                bind(locals, name.text, value(argument, locals)));
   }
-  const Clauses parts = argument.operands;
+  const Expression& body = argument.operands.front();
+  const Clauses clauses = Clauses(argument.operands).subspan(1);
+  try {
+    return total(clauses, locals, [&](const Locals& inner) { return scalar(body, inner); });
+  } catch (const NotLoopable&) {
+    if (context_.domain() != kScalarDomain ||
+        std::ranges::count(clauses, Kind::If, &Expression::kind) == 0) {
+      throw;
+    }
+  }
+  return totalOfListedTerms(body, clauses, locals);
+}
+
+Value Evaluator::total(Clauses clauses, const Locals& locals,
+                       const std::function<Value(const Locals&)>& termAt) {
   const DomainId outer = context_.domain();
   std::vector<Value> written;
   std::map<DomainId, std::vector<Term>> looped;
-  generate(parts.subspan(1), locals, true, [&](const Locals& inner) {
-    const Value term = scalar(parts.front(), inner);
+  generate(clauses, locals, true, [&](const Locals& inner) {
+    const Value term = termAt(inner);
     context_.countTerm(term.term);
     if (context_.domain() == outer) {
       written.push_back(term);
@@ -205,6 +219,39 @@ Value Evaluator::sum(const Expression& argument, const Locals& locals) {
     written.emplace_back(graph_.scatter(outwards, graph_.sum(std::move(terms))));
   }
   return sumOfValues(context_, written);
+}
+
+Value Evaluator::totalOfListedTerms(const Expression& body, Clauses clauses, const Locals& locals) {
+  std::map<std::string_view, std::vector<Value>> passed;
+  for (const Expression& clause : clauses) {
+    if (clause.kind == Kind::For) {
+      passed.try_emplace(clause.text);
+    }
+  }
+  std::int64_t count = 0;
+  generate(clauses, locals, false, [&](const Locals& inner) {
+    ++count;
+    for (auto& [name, values] : passed) {
+      values.push_back(lookUp(std::string(name), inner));
+    }
+  });
+  std::map<std::string_view, Value> tables;
+  for (auto& [name, values] : passed) {
+    tables.emplace(name, listOf(context_, std::move(values)));
+  }
+
+  const Expression term{.kind = Kind::Name, .offset = body.offset, .text = "term"};
+  const Expression loop{Kind::For, {}, body.offset, term.text, {term}};
+  const Value positions = lazyList(count, [](const Value& position) { return position; });
+  return total({&loop, 1}, bind(locals, term.text, positions), [&](const Locals& listed) {
+    Locals inner = locals;
+    std::deque<LoopContext::Named> named;
+    for (const auto& [name, table] : tables) {
+      inner = bind(inner, name, subscript(table, {listed->value}));
+      named.emplace_back(context_, name, inner->value);
+    }
+    return scalar(body, inner);
+  });
 }
 
 Value Evaluator::lazyList(std::int64_t length,

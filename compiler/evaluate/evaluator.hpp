@@ -99,6 +99,10 @@ class Evaluator {
   Value itemAt(const Iteration& range, const Value& position);
   void generate(Clauses clauses, const Locals& locals, bool mayLoop, const Visit& visit);
   Value sum(const syntax::Expression& argument, const Locals& locals);
+  Value total(Clauses clauses, const Locals& locals,
+              const std::function<Value(const Locals&)>& termAt);
+  /// For conditions that no loop can test: lists the terms that pass, and loops over that list.
+  Value totalOfListedTerms(const syntax::Expression& body, Clauses clauses, const Locals& locals);
   Value rangeAsList(const syntax::Expression& call, const Locals& locals);
   Value comprehension(const syntax::Expression& expression, const Locals& locals);
   Value lazyList(std::int64_t length, const std::function<Value(const Value&)>& itemAtPosition);

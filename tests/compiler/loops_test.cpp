@@ -142,3 +142,25 @@ TEST_CASE("what no loop can express is written out, with a warning") {
   CHECK_THAT(result.warnings.front(), mentions("term by term"));
   CHECK(valuesAtStart(Model::fromText(result.hbc))["energy"] == 9.0);
 }
+
+TEST_CASE("a sum with a condition on real numbers stays a loop") {
+  const auto [terms, energy] = GENERATE(table<std::string, double>(
+      {// 0 + 1 + ... + 29
+       {"q[i] for i in range(100) if i/100 < 0.3", 435},
+       // 99 neighbours at distance 1, and 98 at distance 2.
+       {"(q[i] - q[j])^2 for i in range(100) for j in range(i) if sqrt(i - j) < 1.5", 99 + 4 * 98},
+       // 3/2 times the sum of 1, 4, ..., 97.
+       {"k[i]*q[i] for i in range(100) if k[i] == 1.5", 1.5 * 33 * 49},
+       {"q[b[0]]*term for b in [[i, 0] for i in range(9)] if k[b[0]] > 1.2", 2 * 27},
+       {"q[i] for i in range(100) if k[i] > 2.5", 0}}));
+  CAPTURE(terms);
+  const Compilation result = compileText(
+      "constants term = 2, k = [1 + i % 3/2 for i in range(100)]\ncoordinates q[100]\n"
+      "initial q = [i for i in range(100)]\npotential q[0] + sum(" +
+          terms + ")",
+      {.maxOrder = 2});
+  CHECK(result.warnings.empty());
+  const Model model = Model::fromText(result.hbc);
+  CHECK(model.looped());
+  CHECK(valuesAtStart(model)["energy"] == energy);
+}

@@ -26,7 +26,7 @@ TEST_CASE("even functions of a root are smooth through the origin") {
   const std::string potential =
       GENERATE("-cos(r)", "cosh(2*r)", "-sin(r)/r", "sinh(r)^2", "r*sin(r/k)", "-erf(k*r)/r",
                "-tanh(r)/r", "tan(r)/r", "-1/cosh(r)^2", "log(cosh(r))", "(sin(r) + r^3)^2/r^2",
-               "r*r + r^4", "-exp(-r^2)");
+               "r*r + r^4", "-exp(-r^2)", "(cos(r) - 1)/r^2", "(k - k*cosh(k*r))/(3*r^2)");
   const std::string miss = GENERATE("1e-12", "1e-2");
   CAPTURE(potential, miss);
   CHECK(errorInDouble(fmt::format(R"(coordinates x, y
@@ -40,7 +40,8 @@ initial x = -1/32, y = {}, p_x = 1/2)",
 
 TEST_CASE("an odd function over its argument is smooth through zero") {
   const std::string potential =
-      GENERATE("-sin(x)/x", "(sin(2*x)/x)^2 + cos(x)", "tanh(x)/x + x", "sinh(x)^3/x^2 + erf(x)/x");
+      GENERATE("-sin(x)/x", "(sin(2*x)/x)^2 + cos(x)", "tanh(x)/x + x", "sinh(x)^3/x^2 + erf(x)/x",
+               "(1 - cos(x))/x^2", "(cosh(3*x) - 1)/x");
   CAPTURE(potential);
   CHECK(errorInDouble(
             "coordinates q\nlet x = opaque(q - 1)\ninitial q = 0.97, p_q = 1/2\npotential " +
