@@ -19,23 +19,37 @@ std::span<const Term> followedOperands(const Node& node, Follow follow) {
 
 std::vector<NodeId> reachable(const Graph& graph, std::span<const Term> roots, Follow follow,
                               const std::function<bool(NodeId)>& wanted) {
+  constexpr std::size_t kNodesPerVisit = 64;
+  std::vector<NodeId> found;
+  const auto enter = [&](NodeId id, const auto& await) {
+    if (!wanted || wanted(id)) {
+      found.push_back(id);
+      for (const Term operand : followedOperands(graph[id], follow)) {
+        await(operand.node);
+      }
+    }
+  };
   // Taking the latest node first brings all its repeats together, so no set of marks is needed and
   // a small walk in a large graph stays cheap.
   std::priority_queue<NodeId> pending;
   for (const Term root : roots) {
     pending.push(root.node);
   }
-  std::vector<NodeId> found;
-  while (!pending.empty()) {
+  while (!pending.empty() && kNodesPerVisit * (found.size() + pending.size()) <= pending.top()) {
     const NodeId id = pending.top();
     while (!pending.empty() && pending.top() == id) {
       pending.pop();
     }
-    if (!wanted || wanted(id)) {
-      found.push_back(id);
-      for (const Term operand : followedOperands(graph[id], follow)) {
-        pending.push(operand.node);
-      }
+    enter(id, [&](NodeId operand) { pending.push(operand); });
+  }
+  // By now a scan of all earlier nodes costs no more than the walk has.
+  std::vector<std::uint8_t> marks(pending.empty() ? 0 : pending.top() + 1);
+  for (; !pending.empty(); pending.pop()) {
+    marks[pending.top()] = 1;
+  }
+  for (auto id = static_cast<NodeId>(marks.size()); id-- > 0;) {
+    if (marks[id] != 0) {
+      enter(id, [&](NodeId operand) { marks[operand] = 1; });
     }
   }
   std::ranges::reverse(found);

@@ -34,8 +34,10 @@ class Lowering {
     shared.erase(std::unique(shared.begin(), shared.end()), shared.end());
 
     notes_.resize(kernels_.size() + 1);
+    notes_[0].reserve(shared.size());
     survey(shared);
     for (kernel_ = 1; kernel_ <= kernels_.size(); ++kernel_) {
+      notes_[kernel_].reserve(local[kernel_ - 1].size());
       survey(local[kernel_ - 1]);
       for (const Term output : kernels_[kernel_ - 1].values) {
         noteUse(output, true);

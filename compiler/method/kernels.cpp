@@ -62,7 +62,8 @@ MethodKernels::MethodKernels(Graph& graph, const System& system, int maxOrder, b
       contraction_(
           graph, system,
           foldVertices(graph, potential_, std::max(maxOrder, allTk ? kHighestKineticTerm : 0)),
-          trees_) {}
+          trees_),
+      slope_(resolve(graph, {{"slope", contraction_.slope()}}).front().values) {}
 
 Kernels MethodKernels::split() {
   Kernels kernels{{"force", contraction_.slope()}};
@@ -104,12 +105,11 @@ Kernels MethodKernels::withLeadingTerms(Kernels kernels) {
   const auto corrected = [this](Term leading, Term correction) {
     return graph_.add(leading, graph_.call(Function::Whole, {correction}));
   };
-  const Blocks slope = resolve(graph_, {{"slope", contraction_.slope()}}).front().values;
   const Term halfStepBack = graph_.multiply(graph_.fraction(-1, 2), system_.tau);
   Blocks& kick = kernels.front().values;
   Blocks& move = kernels.back().values;
-  for (std::size_t i = 0; i < slope.size(); ++i) {
-    kick[i] = graph_.multiply(halfStepBack, corrected(slope[i], kick[i]));
+  for (std::size_t i = 0; i < slope_.size(); ++i) {
+    kick[i] = graph_.multiply(halfStepBack, corrected(slope_[i], kick[i]));
     move[i] = corrected(graph_.multiply(system_.tau, system_.velocity[i]), move[i]);
   }
   if (std::ranges::all_of(kernels[1].values, &Term::isZero)) {

@@ -46,6 +46,8 @@ class MethodKernels {
   Trees trees_;
   MethodSeries series_;
   Contraction contraction_;
+  /// The gradient of V, resolved.
+  Blocks slope_;
 };
 
 }  // namespace homs::compiler
