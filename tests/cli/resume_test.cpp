@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "tests/cli/workspace.hpp"
+#include "vm/run/checkpoint/checkpoint.hpp"
 
 namespace homs::test {
 namespace {
@@ -81,11 +82,29 @@ TEST_CASE("A run that is still going cannot be resumed") {
   here.checkFails("resume c", 1, "another run");
 }
 
+TEST_CASE("A new run does not discard a long one that is unfinished") {
+  const Workspace here;
+  const std::string command = "run beam.hms --every 1e6 -o out.csv --checkpoint c --steps ";
+  signalAfterCheckpoints(here, command + "1e15", 1, SIGTERM);
+  vm::Checkpoint saved = vm::readCheckpoint(here.read("c"), "c");
+  saved.progress.seconds = 3600;
+  vm::CheckpointImage aged(vm::RunPlan(std::move(saved.request)), saved.progress);
+  here.write("c", std::string(aged.seal(saved.outputs)));
+  const std::string files = here.read("c") + here.read("out.csv");
+  here.checkFails(command + "10", 2, "homsvm resume c");
+  CHECK((here.read("c") + here.read("out.csv") == files));
+
+  here.succeed("resume c --steps " + std::to_string(saved.progress.window.at(0).orbit.steps + 1));
+  here.succeed(command + "10");
+}
+
 TEST_CASE("A resumed run draws the picture of the whole") {
   const Workspace here;
   const std::string command = "run beam.hms --columns t,q --plot ";
   here.succeed(command + "resumed.svg --steps 50 --checkpoint c -o " + GENERATE("o.csv", "o.npy"));
+  here.write("resumed.svg", "another picture");
   here.succeed("resume c --steps 100");
+  CHECK(here.read("resumed.svg.previous") == "another picture");
   here.succeed(command + "whole.svg --steps 100");
   CHECK_THAT(here.read("whole.svg"), mentions("<svg"));
   CHECK((here.read("resumed.svg") == here.read("whole.svg")));

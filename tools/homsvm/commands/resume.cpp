@@ -1,5 +1,4 @@
 // `homsvm resume`: go on from a checkpoint, to its own end or to a new one.
-#include "homs/detail/read_file.hpp"
 #include "tools/homsvm/options/stepping.hpp"
 #include "tools/homsvm/options/values.hpp"
 #include "tools/homsvm/output/delivery.hpp"
@@ -9,9 +8,7 @@ namespace homs::cli {
 namespace {
 
 int executeResume(const Arguments& arguments) {
-  constexpr std::size_t kLargestCheckpoint = std::size_t{64} << 30;
-  vm::Checkpoint checkpoint = vm::readCheckpoint(
-      detail::readFile(arguments.file, kLargestCheckpoint, "a checkpoint"), arguments.file);
+  vm::Checkpoint checkpoint = loadCheckpoint(arguments.file);
   Outputs outputs = restoreOutputs(arguments.file, std::move(checkpoint.outputs));
   readPace(arguments, outputs);
 

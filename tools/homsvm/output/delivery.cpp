@@ -44,20 +44,6 @@ std::size_t countWrittenColumns(const vm::RunPlan& plan, const Outputs& outputs)
   return std::min(layout.width(), plan.layout.width());
 }
 
-std::filesystem::path backUpRows(const std::filesystem::path& rows) {
-  std::filesystem::path copy = rows.string() + ".previous";
-  std::error_code error;
-  for (int number = 2; std::filesystem::exists(copy, error); ++number) {
-    copy = rows.string() + ".previous" + std::to_string(number);
-  }
-  if (!std::filesystem::copy_file(rows, copy, error)) {
-    const std::string message = "cannot write " + copy.string() + ": " + error.message();
-    std::filesystem::remove(copy, error);
-    throw FileError(message);
-  }
-  return copy;
-}
-
 }  // namespace
 
 Delivery::Delivery(vm::Job& job, Outputs outputs, Files& files)
@@ -92,6 +78,7 @@ void Delivery::start() {
 }
 
 void Delivery::resume(bool rewrite) {
+  resumed_ = true;
   const std::optional<std::filesystem::path>& rows = outputs_.rows;
   vm::SavedOutputs& saved = outputs_.saved;
   const bool streamed = !rows || isStream(*rows);
@@ -109,7 +96,7 @@ void Delivery::resume(bool rewrite) {
   }
   file_->verify(saved.mark, saved.end);
   if (rewrite) {
-    backup_ = backUpRows(*rows);
+    backup_ = backUp(*rows);
     file_->forgetRows();
   }
   if (plot_ && replayable) {
@@ -213,12 +200,20 @@ void Delivery::report() {
                      : "homsvm: interrupted; the rows so far are kept. With --checkpoint FILE, a "
                        "run can be resumed");
   } else if (plot_) {
+    // A checkpoint may come from anyone, and could name any picture or PDF.
+    if (std::error_code missing;
+        resumed_ && outputs_.plot && std::filesystem::is_regular_file(*outputs_.plot, missing)) {
+      backUp(*outputs_.plot);
+    }
     plot_->end();
   }
 }
 
 int executeRequest(const Arguments& arguments, vm::Request request, Files& files) {
   Outputs outputs = readOutputs(arguments, request);
+  if (outputs.checkpoint) {
+    refuseToDiscardWork(*outputs.checkpoint);
+  }
   vm::Job job(std::move(request), {.extendable = outputs.checkpoint.has_value()});
   Delivery delivery(job, std::move(outputs), files);
   if (job.randomStart()) {

@@ -40,6 +40,7 @@ class Delivery : private RowSink {
   std::unique_ptr<RowSink> plot_;
   std::optional<vm::CheckpointImage> image_;
   std::chrono::steady_clock::time_point checkpointed_;
+  bool resumed_ = false;
   /// Holds the old rows while they are made again.
   std::optional<std::filesystem::path> backup_;
 };

@@ -69,6 +69,20 @@ int tryWriting(const std::filesystem::path& path, bool inPlace) {
 
 }  // namespace
 
+std::filesystem::path backUp(const std::filesystem::path& file) {
+  std::filesystem::path copy = file.string() + ".previous";
+  std::error_code error;
+  for (int number = 2; std::filesystem::exists(copy, error); ++number) {
+    copy = file.string() + ".previous" + std::to_string(number);
+  }
+  if (!std::filesystem::copy_file(file, copy, error)) {
+    const std::string message = "cannot write " + copy.string() + ": " + error.message();
+    std::filesystem::remove(copy, error);
+    throw FileError(message);
+  }
+  return copy;
+}
+
 bool isStream(const std::filesystem::path& path) {
   std::error_code missing;
   return std::filesystem::is_other(path, missing);

@@ -23,6 +23,9 @@ class Files {
   std::vector<std::pair<std::string, std::filesystem::path>> outputs_;
 };
 
+/// Copies a file to FILE.previous, or to the first such name with a number that is free.
+std::filesystem::path backUp(const std::filesystem::path& file);
+
 /// The path names a device or a pipe.
 bool isStream(const std::filesystem::path& path);
 

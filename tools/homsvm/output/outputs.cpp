@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <fstream>
 
+#include "homs/detail/read_file.hpp"
 #include "tools/homsvm/options/values.hpp"
+#include "tools/homsvm/output/console.hpp"
 #include "tools/homsvm/output/summary.hpp"
 
 namespace homs::cli {
@@ -91,6 +93,30 @@ void readPace(const Arguments& arguments, Outputs& outputs) {
     outputs.saved.secondsBetweenCheckpoints = seconds->toDouble();
   }
   outputs.saved.quiet = outputs.saved.quiet || arguments.has("--quiet");
+}
+
+vm::Checkpoint loadCheckpoint(const std::filesystem::path& path) {
+  constexpr std::size_t kLargestCheckpoint = std::size_t{64} << 30;
+  return vm::readCheckpoint(detail::readFile(path, kLargestCheckpoint, "a checkpoint"),
+                            path.string());
+}
+
+// A batch system runs a job's script again after a failure of its node.
+void refuseToDiscardWork(const std::filesystem::path& checkpoint) {
+  constexpr double kSecondsWorthKeeping = 30;
+  if (std::error_code missing; !std::filesystem::is_regular_file(checkpoint, missing)) {
+    return;
+  }
+  try {
+    const vm::Checkpoint earlier = loadCheckpoint(checkpoint);
+    if (earlier.outputs.end || earlier.progress.seconds < kSecondsWorthKeeping) {
+      return;
+    }
+  } catch (const Error&) {
+    return;  // Nothing could go on from it.
+  }
+  throw InputError(checkpoint.string() + " holds an unfinished run; go on with `homsvm resume " +
+                   shellWord(checkpoint.string()) + "`, or delete it to start again");
 }
 
 Outputs restoreOutputs(const std::filesystem::path& checkpoint, vm::SavedOutputs saved) {

@@ -26,6 +26,9 @@ OptionGroup quietOption();
 
 /// Also adds to the settings' columns those that a plot needs.
 Outputs readOutputs(const Arguments& arguments, vm::Request& request);
+vm::Checkpoint loadCheckpoint(const std::filesystem::path& path);
+/// Throws if a new run would replace the checkpoint of a long one that has not finished.
+void refuseToDiscardWork(const std::filesystem::path& checkpoint);
 /// Finds the files that a checkpoint names.
 Outputs restoreOutputs(const std::filesystem::path& checkpoint, vm::SavedOutputs saved);
 /// Reads --checkpoint-every and --quiet, which `resume` may change.
