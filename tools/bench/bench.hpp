@@ -31,9 +31,9 @@ Weights splittingWeights(double tau);
 using Work = std::function<void(std::size_t count)>;
 Work stepping(const Model& model, const StepSettings& settings);
 
-/// The seconds that each piece of work takes once. They take turns, and each gets its best round,
-/// so that a busy spell of the machine does not fall on one alone.
-std::vector<double> race(const std::vector<Work>& rivals);
+/// The seconds that each piece of work takes once. They take turns, and each gets its median round,
+/// so that neither a busy nor a quiet spell of the machine falls on one alone.
+std::vector<double> race(const std::vector<Work>& rivals, double roundSeconds = 1e-4);
 
 std::string duration(double seconds);
 

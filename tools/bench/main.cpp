@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
-#include <limits>
 #include <memory>
 
 #include "tools/bench/bench.hpp"
@@ -56,11 +55,10 @@ Work stepping(const Model& model, const StepSettings& settings) {
   };
 }
 
-std::vector<double> race(const std::vector<Work>& rivals) {
-  constexpr double kRaceSeconds = 1;
-  constexpr int kFewestRounds = 5;
+std::vector<double> race(const std::vector<Work>& rivals, double roundSeconds) {
+  constexpr double kRaceSeconds = 2;
+  constexpr std::size_t kFewestRounds = 7;
   // Rounds are of like length, since a shorter one is more likely to find a quiet moment.
-  double roundSeconds = 1e-4;
   for (const Work& work : rivals) {
     work(1);
     roundSeconds = std::max(roundSeconds, secondsFor(work, 1) / 2);
@@ -73,16 +71,20 @@ std::vector<double> race(const std::vector<Work>& rivals) {
     }
     counts.push_back(count);
   }
-  std::vector<double> best(rivals.size(), std::numeric_limits<double>::infinity());
-  double spent = 0;
-  for (int round = 0; round < kFewestRounds || spent < kRaceSeconds; ++round) {
+  std::vector<std::vector<double>> rounds(rivals.size());
+  for (double spent = 0; rounds.front().size() < kFewestRounds || spent < kRaceSeconds;) {
     for (std::size_t k = 0; k < rivals.size(); ++k) {
       const double seconds = secondsFor(rivals[k], counts[k]);
-      best[k] = std::min(best[k], seconds / static_cast<double>(counts[k]));
+      rounds[k].push_back(seconds / static_cast<double>(counts[k]));
       spent += seconds;
     }
   }
-  return best;
+  std::vector<double> medians;
+  for (std::vector<double>& times : rounds) {
+    std::ranges::sort(times);
+    medians.push_back(times[times.size() / 2]);
+  }
+  return medians;
 }
 
 std::string duration(double seconds) {

@@ -57,8 +57,11 @@ void reportLanes(const std::string& what, const Model& model, Method method, std
 }
 
 void reportThreads(const std::string& what, const Model& model, Method method, double tau) {
+  // The second thread falls asleep between rounds, and may take milliseconds to get its core back.
+  constexpr double kRoundSeconds = 0.1;
   const auto times = race({stepping(model, stepSettings(method, 8, tau, 1)),
-                           stepping(model, stepSettings(method, 8, tau, 2))});
+                           stepping(model, stepSettings(method, 8, tau, 2))},
+                          kRoundSeconds);
   reportRatio(what + ": one thread over two", times[0], times[1], atLeast(1.6));
 }
 
