@@ -7,4 +7,4 @@ target_link_libraries(homs_vm PRIVATE
 # the interpreter only lose by being vectorised or unrolled, and its handlers by sharing their ends.
 file(GLOB machines CONFIGURE_DEPENDS engine/*/*machine.cpp)
 set_source_files_properties(${machines} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-  COMPILE_OPTIONS "$<$<CONFIG:Release>:-O2>;$<$<BOOL:${HOMS_SANITIZE}>:-O1>;-fno-tree-vectorize;$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping>")
+  COMPILE_OPTIONS "$<$<CONFIG:Release>:-O2>;$<$<BOOL:${HOMS_SANITIZE}>:-O1>;-fno-tree-vectorize;-fno-plt;$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping>")

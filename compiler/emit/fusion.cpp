@@ -14,13 +14,14 @@ struct Fusion {
   Opcode fused;
 };
 
-constexpr std::array<Fusion, 7> kFusions = {{
+constexpr std::array<Fusion, 8> kFusions = {{
     {Opcode::Fma, 2, Opcode::Mul, Opcode::Dot2},
     {Opcode::Fma, 2, Opcode::Fma, Opcode::Fma2},
     {Opcode::Fma, 2, Opcode::Dot2, Opcode::Dot3},
     {Opcode::Fma, 2, Opcode::Fma2, Opcode::Fma3},
     {Opcode::Fnma, 2, Opcode::Mul, Opcode::Det2},
     {Opcode::Fma, 0, Opcode::Fma, Opcode::Horner2},
+    {Opcode::Fma, 0, Opcode::Mul, Opcode::MulFma},
     {Opcode::Mul, 0, Opcode::Mul, Opcode::Mul3},
 }};
 

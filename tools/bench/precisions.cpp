@@ -99,6 +99,9 @@ class BareStep {
       case Fms: calls_.push_back({mpfr_sub, result, product(sum, x(0), x(1)), x(2)}); break;
       case Fnma: calls_.push_back({mpfr_sub, result, x(2), product(sum, x(0), x(1))}); break;
       case Mul3: product(result, product(sum, x(0), x(1)), x(2)); break;
+      case MulFma:
+        calls_.push_back({mpfr_add, result, product(sum, product(sum, x(0), x(1)), x(2)), x(3)});
+        break;
       case Dot2: fma(result, 0, product(sum, x(2), x(3))); break;
       case Det2:
         calls_.push_back(

@@ -72,6 +72,10 @@ void boys(mpfr_ptr result, mpfr_srcptr a, mpfr_srcptr index, Scratch& scratch);
       mpfr_mul(inner, x[0], x[1], MPFR_RNDN);
       mpfr_mul(result, inner, x[2], MPFR_RNDN);
       break;
+    case MulFma:
+      mpfr_mul(inner, x[0], x[1], MPFR_RNDN);
+      mpfr_fma(result, inner, x[2], x[3], MPFR_RNDN);
+      break;
     case Dot2:
       mpfr_mul(inner, x[2], x[3], MPFR_RNDN);
       mpfr_fma(result, x[0], x[1], inner, MPFR_RNDN);

@@ -59,6 +59,7 @@ std::optional<double> applyToDoubles(Opcode opcode, std::span<const Number> oper
     case Fms: return std::fma(a, b, -c);
     case Fnma: return std::fma(-a, b, c);
     case Mul3: return a * b * c;
+    case MulFma: return std::fma(a * b, c, d);
     case Dot2: return std::fma(a, b, c * d);
     case Det2: return std::fma(-a, b, c * d);
     case Fma2: return std::fma(a, b, std::fma(c, d, e));

@@ -21,6 +21,7 @@
   X(Fms,     "fms",     3, 1, "a*b - c")                                           \
   X(Fnma,    "fnma",    3, 1, "c - a*b")                                           \
   X(Mul3,    "mul3",    3, 2, "mul(mul(a, b), c)")                                 \
+  X(MulFma,  "mulfma",  4, 2, "fma(mul(a, b), c, d)")                              \
   X(Dot2,    "dot2",    4, 2, "fma(a, b, mul(c, d))")                              \
   X(Det2,    "det2",    4, 2, "fnma(a, b, mul(c, d))")                             \
   X(Fma2,    "fma2",    5, 2, "fma(a, b, fma(c, d, e))")                           \

@@ -7,8 +7,11 @@
 
 namespace homs::vm {
 
-Layout::Layout(const Plan& plan, std::size_t lanes) : lanes_(lanes), stored_(plan.storedArrays()) {
-  reserve(plan.scalarCount() * lanes);
+Layout::Layout(const Plan& plan, std::size_t lanes)
+    : lanes_(lanes),
+      scratch_(static_cast<Offset>(plan.scalarCount() * lanes)),
+      stored_(plan.storedArrays()) {
+  reserve((plan.scalarCount() + 1) * lanes);
   for (const DomainId domain : plan.arrays()) {
     const bool stored = stored_.contains({Place::Kind::Array, arrays_.size()});
     // The extra block keeps arrays whose size is a power of two out of each other's cache sets.
@@ -16,10 +19,10 @@ Layout::Layout(const Plan& plan, std::size_t lanes) : lanes_(lanes), stored_(pla
   }
 }
 
-Offset Layout::broadcast(Place scalar) {
-  const auto [entry, isNew] = broadcasts_.try_emplace(scalar);
+Offset Layout::broadcast(Place scalar, std::size_t length) {
+  const auto [entry, isNew] = broadcasts_.try_emplace({scalar, length});
   if (isNew) {
-    entry->second = reserve(kPatch);
+    entry->second = reserve(length);
   }
   return entry->second;
 }

@@ -22,8 +22,10 @@ class Layout {
                                               : static_cast<Offset>(place.index() * lanes_);
   }
 
-  /// A patch in which loops find copies of a register.
-  Offset broadcast(Place scalar);
+  /// Where loops find so many copies of a register.
+  Offset broadcast(Place scalar, std::size_t length);
+  /// A register for a value that no routine keeps.
+  Offset scratch() const { return scratch_; }
   /// Adds whole blocks to the memory.
   Offset reserve(std::size_t elements);
   std::size_t size() const { return size_; }
@@ -31,9 +33,10 @@ class Layout {
  private:
   std::size_t lanes_;
   std::size_t size_ = 0;
+  Offset scratch_;
   PlaceSet stored_;
   std::vector<Offset> arrays_;
-  std::map<Place, Offset> broadcasts_;
+  std::map<std::pair<Place, std::size_t>, Offset> broadcasts_;
 };
 
 }  // namespace homs::vm

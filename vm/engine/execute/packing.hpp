@@ -8,8 +8,8 @@
 
 namespace homs::vm {
 
-/// Neighbours with one opcode become one run. `resolve(place, position)` gives the word at that
-/// position of the code.
+/// Neighbours with one opcode become one run. `resolve(place, position, isWeight)` gives the word
+/// at that position of the code.
 template <class Resolve>
 std::vector<Word> pack(std::span<const Operation> operations, const Resolve& resolve) {
   std::vector<Word> code;
@@ -23,8 +23,9 @@ std::vector<Word> pack(std::span<const Operation> operations, const Resolve& res
       run = code.size();
       code.push_back(header(operation.action, operation.count));
     }
-    for (const Place place : operation.places()) {
-      code.push_back(resolve(place, code.size()));
+    const std::optional<StageGlue> stage = stageGlue(operation.action);
+    for (std::size_t i = 0; i < operation.places().size(); ++i) {
+      code.push_back(resolve(operation.storage[i], code.size(), stage && i > stage->rate));
     }
   }
   code.push_back(header(Glue::End, 0));

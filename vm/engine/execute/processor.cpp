@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "vm/engine/execute/packing.hpp"
+#include "vm/engine/resident/homes.hpp"
 
 namespace homs::vm {
 
@@ -22,6 +23,7 @@ Processor::Processor(const Plan& plan, std::size_t lanes, unsigned threads)
   threads = scheduleLoops(std::max(threads, 1U));
   tables_->budget().claim(layout_.size() - stored, bytesPerElement(plan.precision()));
   machine_ = makeMachine({plan.precision(), layout_.size(), threads});
+  packRegisterCode();
 
   contexts_.push_back({.width = lanes, .lanesAreOrbits = true});
   for (unsigned thread = 0; thread < threads && !groups_.empty(); ++thread) {
@@ -55,13 +57,35 @@ std::vector<Processor::Segment> Processor::link(const Plan& plan, const Routine&
                               &tables_->runs(transfer.map)});
       }
     }
-    std::vector<Word>& code = codes_[sweep.get()];
-    if (code.empty()) {
-      code = pack(sweep->code, [&](Place place, std::size_t) { return offset(place); });
-    }
-    segments.push_back({.code = code.data()});
+    segments.push_back({.sweep = sweep.get()});
   }
   return segments;
+}
+
+void Processor::packRegisterCode() {
+  for (std::vector<Segment>& routine : routines_) {
+    for (Segment& segment : routine) {
+      if (const Sweep* const sweep = std::exchange(segment.sweep, nullptr)) {
+        PackedSweep& code = codes_[sweep];
+        if (code.rest.empty()) {
+          code = packed(*sweep);
+        }
+        segment.resident = code.resident.get();
+        segment.code = code.rest.data();
+      }
+    }
+  }
+}
+
+Processor::PackedSweep Processor::packed(const Sweep& sweep) {
+  PackedSweep result;
+  std::span<const Operation> rest = sweep.code;
+  if (const std::optional<ResidentPrefix> prefix = residentPrefix(rest, layout_)) {
+    result.resident = machine_->bind(prefix->code, lanes_);
+    rest = rest.subspan(result.resident ? prefix->length : 0);
+  }
+  result.rest = pack(rest, [&](Place place, std::size_t, bool) { return offset(place); });
+  return result;
 }
 
 /// Returns the number of threads that the loops can keep busy.
@@ -117,7 +141,7 @@ void Processor::fillConstants(const Plan& plan) {
 void Processor::runLoops(const Segment& segment) {
   const LoopGroup& group = *segment.group;
   for (const Loop::Broadcast& broadcast : group.broadcasts) {
-    const IndexRun all = {.length = kPatch};
+    const IndexRun all = {.length = broadcast.length};
     machine_->gather(broadcast.copies, broadcast.scalar, {&all, 1});
   }
   for (Context& own : std::span(contexts_).subspan(1)) {

@@ -44,7 +44,12 @@ class Processor {
     for (const Segment& segment : routines_[static_cast<std::size_t>(id)]) {
       if (segment.code == nullptr) {
         runLoops(segment);
-      } else if (lanes_ == 1) {
+        continue;
+      }
+      if (segment.resident != nullptr) {
+        segment.resident->run();
+      }
+      if (lanes_ == 1) {
         machine_->run(segment.code, context());
       } else {
         machine_->runWide(segment.code, context());
@@ -88,13 +93,23 @@ class Processor {
     std::vector<Reduction> reductions;
   };
 
+  /// A sweep on registers. Resident code may take over its beginning.
+  struct PackedSweep {
+    std::unique_ptr<ResidentRoutine> resident;
+    std::vector<Word> rest;
+  };
+
   /// Code on registers, or else a group.
   struct Segment {
+    const Sweep* sweep = nullptr;
+    const ResidentRoutine* resident = nullptr;
     const Word* code = nullptr;
     LoopGroup* group = nullptr;
   };
 
   std::vector<Segment> link(const Plan& plan, const Routine& routine);
+  void packRegisterCode();
+  PackedSweep packed(const Sweep& sweep);
   unsigned scheduleLoops(unsigned threads);
   void fillConstants(const Plan& plan);
   void runLoops(const Segment& segment);
@@ -103,7 +118,7 @@ class Processor {
   std::shared_ptr<IndexTables> tables_;
   std::size_t lanes_;
   Layout layout_;
-  std::map<const Sweep*, std::vector<Word>> codes_;
+  std::map<const Sweep*, PackedSweep> codes_;
   std::map<const Sweep*, Loop> loops_;
   std::deque<LoopGroup> groups_;
   std::vector<std::vector<Segment>> routines_;

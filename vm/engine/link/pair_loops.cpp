@@ -83,11 +83,15 @@ class PairLoopRewriter {
                      static_cast<std::int32_t>(step), count};
   }
 
-  /// The map from some copies of the packed elements, one after another, back to the targets.
-  bytecode::MapId unpacking(const PackedMap& map, std::uint32_t copies) {
+  /// The map from some copies of the packed elements, one after another, back to the targets. It
+  /// leaves out what is beyond each copy's reach.
+  bytecode::MapId unpacking(const PackedMap& map, const std::vector<Reach>& copies) {
     std::vector<IndexRun> runs;
-    for (std::uint32_t k = 0; k < copies; ++k) {
-      runs.push_back({k * map.count, map.first, map.count, map.step});
+    for (std::uint32_t k = 0; k < copies.size(); ++k) {
+      const auto [first, end] = copies[k];
+      runs.push_back({k * map.count + first,
+                      map.first + first * static_cast<std::uint32_t>(map.step), end - first,
+                      map.step});
     }
     return tables_.addMap(std::move(runs));
   }
@@ -103,7 +107,8 @@ class PairLoopRewriter {
     if (before.empty() || before.back().domain != elements) {
       before.push_back({.domain = elements});
     }
-    before.back().transfers.push_back({false, element, transfer.array, unpacking(*map, 1)});
+    before.back().transfers.push_back(
+        {false, element, transfer.array, unpacking(*map, {{0, map->count}})});
     before.back().code.push_back({bytecode::Opcode::Copy, {copy, element}});
     transfer.array = copy;
     transfer.map = map->map;
@@ -126,7 +131,7 @@ class PairLoopRewriter {
     const Place sums = plan_.array(tables_.addDomain(writer.parts * map->count));
     writer.deposits.push_back({true, sums, transfer.array, map->map});
     transfer.array = sums;
-    transfer.map = unpacking(*map, static_cast<std::uint32_t>(writer.parts));
+    transfer.map = unpacking(*map, tables_.reach(map->map, terms, writer.parts));
   }
 
   Plan& plan_;

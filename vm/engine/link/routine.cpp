@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <optional>
 #include <set>
+#include <utility>
 
 namespace homs::vm {
 namespace {
@@ -109,25 +110,27 @@ void Routine::each(Action action, std::initializer_list<Operand> operands) {
 
 Routine Routine::fused() const {
   Routine result;
-  std::optional<Sweep> open;
+  // A sweep that joins no other stays shared.
+  std::optional<Sweep> joined;
   const auto close = [&] {
-    if (open) {
-      result.append(std::move(*open));
-      open.reset();
+    if (joined) {
+      result.sweeps_.back() = std::make_shared<const Sweep>(std::move(*joined));
+      joined.reset();
     }
   };
+  bool open = false;
   for (const auto& sweep : sweeps_) {
     const bool looped = sweep->domain != kScalarDomain;
-    if (sweep->code.size() > (looped ? kLargestJoinedLoop : kLargestJoinedScalarSweep)) {
-      close();
-      result.sweeps_.push_back(sweep);
-    } else if (open && canJoin(*open, *sweep)) {
-      open->transfers.insert(open->transfers.end(), sweep->transfers.begin(),
-                             sweep->transfers.end());
-      open->code.insert(open->code.end(), sweep->code.begin(), sweep->code.end());
+    const bool small =
+        sweep->code.size() <= (looped ? kLargestJoinedLoop : kLargestJoinedScalarSweep);
+    if (std::exchange(open, small) && small &&
+        canJoin(joined ? *joined : *result.sweeps_.back(), *sweep)) {
+      Sweep& both = joined ? *joined : joined.emplace(*result.sweeps_.back());
+      both.transfers.insert(both.transfers.end(), sweep->transfers.begin(), sweep->transfers.end());
+      both.code.insert(both.code.end(), sweep->code.begin(), sweep->code.end());
     } else {
       close();
-      open = *sweep;
+      result.sweeps_.push_back(sweep);
     }
   }
   close();

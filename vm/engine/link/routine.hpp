@@ -64,7 +64,7 @@ struct Operation {
   /// The number of consecutive registers that a glue operation acts on.
   std::uint32_t count = 1;
   /// For an opcode, its result and then its operands.
-  std::array<Place, bytecode::kMaxOperands + 1> storage{};
+  std::array<Place, kMostOperands> storage{};
 
   Operation(Action what, std::initializer_list<Place> list) : action(what) {
     std::copy(list.begin(), list.end(), storage.begin());
@@ -76,6 +76,14 @@ struct Operation {
 
 /// Loops are scheduled in patches of this many terms, and work in tiles that divide a patch.
 inline constexpr std::size_t kPatch = 256;
+
+constexpr std::size_t patchesFor(std::size_t terms) {
+  return (terms + kPatch - 1) / kPatch;
+}
+
+constexpr std::size_t partOfPatch(std::size_t patch, std::size_t terms, std::size_t parts) {
+  return patch * parts / patchesFor(terms);
+}
 
 /// A gather or scatter from an array. In a loop, no operation writes to its result.
 struct Transfer {
@@ -91,7 +99,8 @@ struct Sweep {
   std::vector<Transfer> transfers;
   std::vector<Operation> code;
   /// Each scatters a value of the code into an array that has one set of sums for each part of the
-  /// loop. The parts and the tile fix the order of those sums, and only matter with deposits.
+  /// loop; only those within the part's reach get a value. The parts and the tile fix the order of
+  /// the sums, and only matter with deposits.
   std::vector<Transfer> deposits;
   std::size_t parts = 1;
   std::size_t tile = kPatch;

@@ -146,6 +146,10 @@ class SweepDifferentiator {
         product(c, d);
         product(a, b, opcode == Det2);
         break;
+      case MulFma:
+        term(d);
+        collectComputedTerms(operation);
+        break;
       case Horner2:
         term(e);
         term(c, d);
@@ -172,7 +176,9 @@ class SweepDifferentiator {
     const auto inverse = [&](Place x) { return compute(Div, one, x); };
     const auto squared = [&](Place x) { return compute(Mul, x, x); };
     switch (operation.action.opcode()) {
-      case Mul3: return compute(Mul, i == 0 ? b : a, i == 2 ? b : c);
+      case Mul3:
+      case MulFma:
+        return i < 3 ? std::optional(compute(Mul, i == 0 ? b : a, i == 2 ? b : c)) : std::nullopt;
       case Horner2:
         if (i < 2) {
           return compute(Mul, i == 0 ? b : a, d);

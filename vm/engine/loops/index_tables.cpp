@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "vm/engine/link/routine.hpp"
+
 namespace homs::vm {
 namespace {
 
@@ -74,6 +76,20 @@ const std::vector<IndexRun>& IndexTables::runs(bytecode::MapId map) {
         ++element;
       });
   return runs;
+}
+
+std::vector<Reach> IndexTables::reach(bytecode::MapId map, std::size_t terms, std::size_t parts) {
+  std::vector<Reach> reaches(parts);
+  for (const IndexRun& run : runs(map)) {
+    cutIntoTiles(run, false, kPatch, [&](std::size_t patch, const IndexRun& piece) {
+      const std::uint32_t last =
+          piece.target + (piece.length - 1) * static_cast<std::uint32_t>(piece.stride);
+      Reach& own = reaches[partOfPatch(patch, terms, parts)];
+      own = {std::min({own.first, piece.target, last}),
+             std::max({own.end, piece.target + 1, last + 1})};
+    });
+  }
+  return reaches;
 }
 
 const TiledRuns& IndexTables::tiled(bytecode::MapId map, bool byTarget, std::size_t size,

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <deque>
+#include <limits>
 #include <map>
 #include <span>
 #include <tuple>
@@ -24,7 +25,13 @@ struct TiledRuns {
   }
 };
 
-/// What it returns stays valid as long as it lives.
+/// Elements `first` to `end - 1`.
+struct Reach {
+  std::uint32_t first = std::numeric_limits<std::uint32_t>::max();
+  std::uint32_t end = 0;
+};
+
+/// The runs that it returns stay valid as long as it lives.
 class IndexTables {
  public:
   explicit IndexTables(Model model);
@@ -33,6 +40,9 @@ class IndexTables {
   const std::vector<IndexRun>& runs(bytecode::MapId map);
   /// `size` is that of the domain whose tiles count.
   const TiledRuns& tiled(bytecode::MapId map, bool byTarget, std::size_t size, std::size_t tile);
+
+  /// For each part of a loop with so many terms, the targets between which the map stays.
+  std::vector<Reach> reach(bytecode::MapId map, std::size_t terms, std::size_t parts);
 
   /// Equal sizes share a domain.
   bytecode::DomainId addDomain(std::size_t size);

@@ -29,29 +29,37 @@ Loop::Loop(const Sweep& sweep, const Plan& plan, Layout& layout)
   }
 
   std::map<Place, Offset> locals;
-  const auto resolve = [&](Place place, std::size_t position) -> Word {
+  const auto resolve = [&](Place place, std::size_t word, bool isWeight) -> Word {
+    const auto position = static_cast<std::uint32_t>(word);
     if (place.kind() == Place::Kind::Scalar) {
-      broadcasts_.push_back({layout.broadcast(place), layout.offset(place)});
+      // Of a weight, the glue reads only one vector.
+      const std::uint32_t length = isWeight ? kBlock : kPatch;
+      broadcasts_.push_back({layout.broadcast(place, length), layout.offset(place), length});
       return broadcasts_.back().copies;
     }
     if (layout.isStored(place) && streamOf.try_emplace(place, streams_.size()).second) {
       streams_.push_back({.array = layout.offset(place)});
     }
     if (const auto stream = streamOf.find(place); stream != streamOf.end()) {
-      streams_[stream->second].uses.push_back(static_cast<std::uint32_t>(position));
+      if (streams_[stream->second].runs == nullptr) {
+        directUses_.push_back({position, layout.offset(place)});
+      } else {
+        transferUses_.push_back({position, static_cast<std::uint32_t>(stream->second)});
+      }
       return 0;
     }
-    localUses_.push_back(static_cast<std::uint32_t>(position));
+    localUses_.push_back(position);
     const auto known = locals.find(place);
     return known != locals.end() ? known->second : locals[place] = newLocal();
   };
   code_ = pack(sweep.code, resolve);
   for (const Transfer& deposit : sweep.deposits) {
     deposits_.push_back({static_cast<std::uint32_t>(code_.size()), layout.offset(deposit.result),
-                         sizeOf(deposit.result) / parts_,
+                         sizeOf(deposit.result) / parts_, tables.reach(deposit.map, size_, parts_),
                          &tables.tiled(deposit.map, false, size_, tile_)});
-    code_.push_back(resolve(deposit.array, code_.size()));
+    code_.push_back(resolve(deposit.array, code_.size(), false));
   }
+  std::ranges::sort(transferUses_, {}, &Use::source);
   work_ += size_ * code_.size() / 4;
 
   for (const Operation& operation : sweep.code) {
@@ -71,17 +79,15 @@ std::span<const IndexRun> Loop::runsOf(const Stream& stream, std::size_t patch) 
 }
 
 void Loop::addThread(Offset workspace) {
-  copies_.push_back({workspace, code_});
+  Copy& copy = copies_.emplace_back(Copy{workspace, std::vector<Word>(code_.size() + 2 * kMargin)});
+  std::ranges::copy(code_, copy.code());
   for (const std::uint32_t use : localUses_) {
-    copies_.back().code[use] += workspace;
+    copy.code()[use] += workspace;
   }
 }
 
 inline Offset Loop::fetch(Machine& machine, Context& context, const Stream& stream,
                           std::size_t begin) const {
-  if (stream.runs == nullptr) {
-    return stream.array + static_cast<Offset>(begin);
-  }
   const std::span<const IndexRun> runs = stream.runs->tile(begin >> std::countr_zero(tile_));
   // A shift of a whole tile is read where it lies.
   if (runs.size() == 1 && runs[0].stride == 1 && runs[0].length == tile_) {
@@ -96,26 +102,34 @@ inline Offset Loop::fetch(Machine& machine, Context& context, const Stream& stre
   return local;
 }
 
-void Loop::deposit(Machine& machine, const Context& context, std::size_t begin) const {
-  const std::size_t part = begin / kPatch * parts_ / patches();
+void Loop::deposit(Machine& machine, const Context& context, std::size_t begin) {
+  const std::size_t part = partOfPatch(begin / kPatch, size_, parts_);
   const bool first = begin == firstPatch(part) * kPatch;
   const std::size_t tile = begin >> std::countr_zero(tile_);
   for (const Deposit& into : deposits_) {
-    machine.scatter(into.sums + static_cast<Offset>(part * into.sumsPerPart),
-                    first ? into.sumsPerPart : 0, copies_[context.thread].code[into.use],
-                    into.runs->tile(tile), context);
+    const Offset sums = into.sums + static_cast<Offset>(part * into.sumsPerPart);
+    if (first) {
+      const Reach reach = into.reaches[part];
+      machine.scatter(sums + reach.first, reach.end - reach.first, sums, {}, context);
+    }
+    machine.scatter(sums, 0, copies_[context.thread].code()[into.use], into.runs->tile(tile),
+                    context);
   }
 }
 
 void Loop::run(Machine& machine, Context& context, std::size_t patch) {
-  Word* const code = copies_[context.thread].code.data();
+  Word* const code = copies_[context.thread].code();
   const std::size_t end = std::min(size_, (patch + 1) * kPatch);
   for (std::size_t begin = patch * kPatch; begin < end; begin += tile_) {
     context.width = std::min(tile_, end - begin);
-    for (const Stream& stream : streams_) {
-      const Offset offset = fetch(machine, context, stream, begin);
-      for (const std::uint32_t use : stream.uses) {
-        code[use] = offset;
+    for (const Use& use : directUses_) {
+      code[use.position] = use.source + static_cast<Offset>(begin);
+    }
+    for (auto use = transferUses_.begin(); use != transferUses_.end();) {
+      const std::uint32_t transfer = use->source;
+      const Offset offset = fetch(machine, context, streams_[transfer], begin);
+      for (; use != transferUses_.end() && use->source == transfer; ++use) {
+        code[use->position] = offset;
       }
     }
     machine.runWide(code, context);

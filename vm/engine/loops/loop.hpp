@@ -19,21 +19,20 @@ class Loop {
     const TiledRuns* runs = nullptr;
     /// Where a transfer's result goes, from the start of the thread's working space.
     Offset local = 0;
-    /// The words of the code that name it.
-    std::vector<std::uint32_t> uses;
   };
 
-  /// A register that the loop reads, and the patch that must hold its copies.
+  /// A register that the loop reads, and where its copies must be.
   struct Broadcast {
     Offset copies;
     Offset scalar;
+    std::uint32_t length;
 
     friend auto operator<=>(const Broadcast&, const Broadcast&) = default;
   };
 
   Loop(const Sweep& sweep, const Plan& plan, Layout& layout);
 
-  std::size_t patches() const { return (size_ + kPatch - 1) / kPatch; }
+  std::size_t patches() const { return patchesFor(size_); }
   /// The patches of one part must run in order, on one thread.
   std::size_t parts() const { return deposits_.empty() ? patches() : parts_; }
   std::size_t firstPatch(std::size_t part) const {
@@ -55,9 +54,21 @@ class Loop {
   void run(Machine& machine, Context& context, std::size_t patch);
 
  private:
+  /// A thread writes to its code for each tile, so nothing else may share those cache lines.
+  static constexpr std::size_t kMargin = 128 / sizeof(Word);
+
   struct Copy {
     Offset workspace;
-    std::vector<Word> code;
+    std::vector<Word> words;
+
+    Word* code() { return words.data() + kMargin; }
+  };
+
+  /// A word of the code that names a stream.
+  struct Use {
+    std::uint32_t position;
+    /// For a stream that is used directly, its array. For a transfer, its number.
+    std::uint32_t source;
   };
 
   struct Deposit {
@@ -65,11 +76,12 @@ class Loop {
     std::uint32_t use;
     Offset sums;
     std::size_t sumsPerPart;
+    std::vector<Reach> reaches;
     const TiledRuns* runs;
   };
 
   Offset fetch(Machine& machine, Context& context, const Stream& stream, std::size_t begin) const;
-  void deposit(Machine& machine, const Context& context, std::size_t begin) const;
+  void deposit(Machine& machine, const Context& context, std::size_t begin);
 
   std::size_t size_;
   std::size_t tile_;
@@ -78,6 +90,10 @@ class Loop {
   std::size_t workspace_ = 0;
   std::vector<Word> code_;
   std::vector<std::uint32_t> localUses_;
+  std::vector<Use> directUses_;
+  /// In the order of the transfers.
+  std::vector<Use> transferUses_;
+  /// The transfers come first.
   std::vector<Stream> streams_;
   std::vector<Broadcast> broadcasts_;
   std::vector<Deposit> deposits_;

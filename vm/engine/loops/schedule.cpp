@@ -11,7 +11,8 @@ namespace homs::vm {
 namespace {
 
 /// Less work than this is not worth a meeting of the threads.
-constexpr std::size_t kWorkPerJob = 40'000;
+constexpr std::size_t kWorkPerJob = 16'000;
+constexpr std::size_t kJobsPerThread = 8;
 /// Arrays of fewer patches in all stay in the second-level cache anyway.
 constexpr std::size_t kCachedPatches = 256;
 /// Bounds on the graph of patches, beyond which a front gains nothing.
@@ -22,7 +23,6 @@ using Node = std::uint32_t;
 constexpr Node kNoNode = ~Node{0};
 
 std::vector<Phase> loopByLoop(std::span<Loop* const> loops, unsigned threads) {
-  constexpr std::size_t kJobsPerThread = 8;
   std::vector<Phase> phases;
   for (std::uint32_t k = 0; k < loops.size(); ++k) {
     const std::size_t parts = loops[k]->parts();
@@ -137,23 +137,23 @@ bool suitsAFront(std::span<Loop* const> loops) {
          reach <= kMostRunsPerPatch * transfers;
 }
 
-/// Each thread takes one stretch of the domains. The patches that several stretches need, at the
-/// seams between them, run in a phase before.
+/// Each job is one stretch of the domains. The patches that several stretches need, at the seams
+/// between them, run in a phase before.
 class FrontScheduler {
  public:
-  FrontScheduler(std::span<Loop* const> loops, std::size_t stretches)
-      : loops_(loops), graph_(loops), seam_(static_cast<Node>(stretches)), done_(graph_.size()) {
+  FrontScheduler(std::span<Loop* const> loops, const PatchGraph& graph, std::size_t stretches)
+      : loops_(loops), graph_(graph), seam_(static_cast<Node>(stretches)), done_(graph_.size()) {
     findOwners();
   }
 
-  /// Nothing, if the seams would take much of the time.
-  std::optional<std::vector<Phase>> phases() {
+  /// Nothing, if the threads would wait long for one seam.
+  std::optional<std::vector<Phase>> phases(unsigned threads) {
     Phase seams = seamPhase();
     std::size_t longestSeam = 0;
     for (const auto& job : seams.jobs) {
       longestSeam = std::max(longestSeam, job.size());
     }
-    if (4 * longestSeam * seam_ > graph_.size()) {
+    if (4 * longestSeam * threads > graph_.size()) {
       return std::nullopt;
     }
     Phase stretches;
@@ -166,8 +166,7 @@ class FrontScheduler {
 
  private:
   /// How far along its domain a patch lies, from 0 to 1.
-  double position(Node node) const {
-    const Task& task = graph_.task(node);
+  double position(const Task& task) const {
     return task.first / static_cast<double>(loops_[task.loop]->patches());
   }
 
@@ -175,7 +174,7 @@ class FrontScheduler {
     owners_.assign(graph_.size(), kNoNode);
     for (Node node = graph_.size(); node-- > 0;) {
       if (owners_[node] == kNoNode) {
-        owners_[node] = static_cast<Node>(position(node) * seam_);
+        owners_[node] = static_cast<Node>(position(graph_.task(node)) * seam_);
         ends_.push_back(node);
       }
       for (const Node need : graph_.needs(node)) {
@@ -183,7 +182,7 @@ class FrontScheduler {
         owners_[need] = unshared ? owners_[node] : seam_;
       }
     }
-    std::ranges::stable_sort(ends_, {}, [&](Node node) { return position(node); });
+    std::ranges::stable_sort(ends_, {}, [&](Node node) { return position(graph_.task(node)); });
   }
 
   /// One job for each connected part of the seams.
@@ -213,6 +212,8 @@ class FrontScheduler {
     for (auto& [part, tasks] : parts) {
       phase.jobs.push_back(std::move(tasks));
     }
+    // So that a thread tends to take the seams between its own stretches.
+    std::ranges::sort(phase.jobs, {}, [&](const auto& job) { return position(job.back()); });
     return phase;
   }
 
@@ -234,7 +235,7 @@ class FrontScheduler {
   }
 
   std::span<Loop* const> loops_;
-  PatchGraph graph_;
+  const PatchGraph& graph_;
   /// The owner of shared patches; lower numbers are stretches.
   Node seam_;
   std::vector<Node> owners_;
@@ -247,8 +248,12 @@ class FrontScheduler {
 
 std::vector<Phase> schedule(std::span<Loop* const> loops, unsigned threads) {
   if (std::ranges::none_of(loops, &Loop::hasDeposits) && suitsAFront(loops)) {
-    if (auto phases = FrontScheduler(loops, threads).phases()) {
-      return std::move(*phases);
+    const PatchGraph graph(loops);
+    // With several stretches each, a quick thread can take work from a slow one.
+    for (std::size_t each = threads == 1 ? 1 : kJobsPerThread; each > 0; each /= 2) {
+      if (auto phases = FrontScheduler(loops, graph, each * threads).phases(threads)) {
+        return std::move(*phases);
+      }
     }
   }
   return loopByLoop(loops, threads);

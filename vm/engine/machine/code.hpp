@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 
 #include "homs/bytecode/opcodes.hpp"
 
@@ -27,13 +28,14 @@ inline constexpr std::size_t kBlock = 32;
 // The steppers' own operations: X(enumerator, operands only written, operands also read, all
 // operands). Operands come in that order; interpreter-inl.hpp names them and gives the effects.
 // clang-format off
-#define HOMS_GLUE(X)     \
-  X(Advance,   0, 2, 4)  \
-  X(KickDrift, 0, 3, 7)  \
-  X(Commit,    1, 2, 3)  \
-  X(Begin,     4, 1, 7)  \
-  X(Iterate,   1, 2, 6)  \
-  X(Measure,   0, 0, 4)
+#define HOMS_GLUE(X)          \
+  X(Advance,        0, 2, 4)  \
+  X(KickDrift,      0, 3, 7)  \
+  X(KickScaleDrift, 0, 3, 8)  \
+  X(Commit,         1, 2, 3)  \
+  X(Begin,          4, 1, 7)  \
+  X(Iterate,        1, 2, 6)  \
+  X(Measure,        0, 0, 4)
 // clang-format on
 
 /// Numbered after the bytecode's opcodes.
@@ -74,6 +76,33 @@ struct Action {
     }
   }
 };
+
+/// Of an opcode, its result included, or of glue.
+inline constexpr std::size_t kMostOperands = 8;
+
+/// One rounding at most, and one instruction of the processor.
+constexpr bool isSimple(bytecode::Opcode opcode) {
+  return opcode <= bytecode::Opcode::Fnma || opcode == bytecode::Opcode::Sqrt;
+}
+
+/// The glue for a stage of a splitting has these operands:
+///   Advance         stage value, its increment, rate; weight
+///   KickDrift       stage q, dq, dp, p, force; weights of the kick and the drift
+///   KickScaleDrift  stage q, dq, dp, p, diagonal of M, force; the same weights
+/// All elements and lanes have the same weights.
+struct StageGlue {
+  /// The position of the rate or force, which is the last operand before the weights.
+  std::size_t rate;
+};
+
+constexpr std::optional<StageGlue> stageGlue(Action action) {
+  switch (static_cast<Glue>(action.number)) {
+    case Glue::Advance: return StageGlue{2};
+    case Glue::KickDrift: return StageGlue{4};
+    case Glue::KickScaleDrift: return StageGlue{5};
+    default: return std::nullopt;
+  }
+}
 
 inline constexpr Word kCountShift = 8;
 inline constexpr Word kMaxCount = std::numeric_limits<Word>::max() >> kCountShift;

@@ -3,9 +3,11 @@
 // It is a template on an arithmetic, which provides:
 //   Element, Value        what memory holds, and kStep elements on their way through an operation
 //   kUnroll, width()      the Values in one turn of the inner loop, and the elements in an operand
-//   kOneDouble            whether each operand is a single double
+//   kOneDouble, Few       whether each operand is a single double; if so, a short vector of them
 //   load, store           `store` uses its Value up, and returns one that may be used instead
 //   add, fma, select ...  the simple opcodes, and `function<opcode>` for the elementary ones
+//   aimedAt               optional: an arithmetic whose one operation writes straight to a place
+//   largest               except in double: one of two Values whose size is about the larger
 //   notFinite, log        a mask of a Value's lanes, and its rough logarithm as a Logs::Value
 // A loaded Value may refer to memory, so it must not be used after a store to the same place.
 #if defined(HOMS_INTERPRETER_INL) == defined(HWY_TARGET_TOGGLE)
@@ -20,7 +22,7 @@
 #include <algorithm>
 #include <type_traits>
 
-#include "vm/engine/machine/code.hpp"
+#include "vm/engine/machine/effects-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace homs::vm::HWY_NAMESPACE {
@@ -95,6 +97,23 @@ class Interpreter {
     return places;
   }
 
+  /// The arithmetic for the last operation of an instruction.
+  HWY_INLINE Arithmetic aimedAt(Element* result) {
+    if constexpr (requires { a_.aimedAt(result); }) {
+      return a_.aimedAt(result);
+    } else {
+      return a_;
+    }
+  }
+
+  HWY_INLINE Value storeSum(Element* result, Value x, Value y) {
+    return a_.store(result, aimedAt(result).add(x, y));
+  }
+
+  HWY_INLINE Value storeDifference(Element* result, Value x, Value y) {
+    return a_.store(result, aimedAt(result).sub(x, y));
+  }
+
   template <Opcode kOpcode, std::size_t kCount>
   HWY_INLINE Value effect(const std::array<Element*, kCount>& places, std::size_t lane) {
     std::array<Value, kCount - 1> x;
@@ -102,30 +121,25 @@ class Interpreter {
     for (std::size_t i = 1; i < kCount; ++i) {
       x[i - 1] = a_.load(places[i] + lane);
     }
+    [[maybe_unused]] Arithmetic last = aimedAt(places[0] + lane);
     // clang-format off
-    if constexpr (kOpcode == Opcode::Copy) { return x[0]; }
-    else if constexpr (kOpcode == Opcode::Neg) { return a_.neg(x[0]); }
-    else if constexpr (kOpcode == Opcode::Add) { return a_.add(x[0], x[1]); }
-    else if constexpr (kOpcode == Opcode::Sub) { return a_.sub(x[0], x[1]); }
-    else if constexpr (kOpcode == Opcode::Mul) { return a_.mul(x[0], x[1]); }
-    else if constexpr (kOpcode == Opcode::Div) { return a_.div(x[0], x[1]); }
-    else if constexpr (kOpcode == Opcode::Fma) { return a_.fma(x[0], x[1], x[2]); }
-    else if constexpr (kOpcode == Opcode::Fms) { return a_.fms(x[0], x[1], x[2]); }
-    else if constexpr (kOpcode == Opcode::Fnma) { return a_.fnma(x[0], x[1], x[2]); }
-    else if constexpr (kOpcode == Opcode::Mul3) { return a_.mul(a_.mul(x[0], x[1]), x[2]); }
-    else if constexpr (kOpcode == Opcode::Dot2) { return a_.fma(x[0], x[1], a_.mul(x[2], x[3])); }
-    else if constexpr (kOpcode == Opcode::Det2) { return a_.fnma(x[0], x[1], a_.mul(x[2], x[3])); }
+    if constexpr (isSimple(kOpcode)) {
+      return simpleEffect<kOpcode>(last, x.front(), x[x.size() / 2], x.back());
+    }
+    else if constexpr (kOpcode == Opcode::Mul3) { return last.mul(a_.mul(x[0], x[1]), x[2]); }
+    else if constexpr (kOpcode == Opcode::MulFma) { return last.fma(a_.mul(x[0], x[1]), x[2], x[3]); }
+    else if constexpr (kOpcode == Opcode::Dot2) { return last.fma(x[0], x[1], a_.mul(x[2], x[3])); }
+    else if constexpr (kOpcode == Opcode::Det2) { return last.fnma(x[0], x[1], a_.mul(x[2], x[3])); }
     else if constexpr (kOpcode == Opcode::Fma2) {
-      return a_.fma(x[0], x[1], a_.fma(x[2], x[3], x[4]));
+      return last.fma(x[0], x[1], a_.fma(x[2], x[3], x[4]));
     } else if constexpr (kOpcode == Opcode::Horner2) {
-      return a_.fma(a_.fma(x[0], x[1], x[2]), x[3], x[4]);
+      return last.fma(a_.fma(x[0], x[1], x[2]), x[3], x[4]);
     } else if constexpr (kOpcode == Opcode::Dot3) {
-      return a_.fma(x[0], x[1], a_.fma(x[2], x[3], a_.mul(x[4], x[5])));
+      return last.fma(x[0], x[1], a_.fma(x[2], x[3], a_.mul(x[4], x[5])));
     } else if constexpr (kOpcode == Opcode::Fma3) {
-      return a_.fma(x[0], x[1], a_.fma(x[2], x[3], a_.fma(x[4], x[5], x[6])));
+      return last.fma(x[0], x[1], a_.fma(x[2], x[3], a_.fma(x[4], x[5], x[6])));
     }
     else if constexpr (kOpcode == Opcode::Select) { return a_.select(x[0], x[1], x[2]); }
-    else if constexpr (kOpcode == Opcode::Sqrt) { return a_.sqrt(x[0]); }
     else { return a_.template function<kOpcode>(x.front(), x.back()); }
     // clang-format on
   }
@@ -178,61 +192,45 @@ class Interpreter {
     } while (--count != 0);
   }
 
-  HWY_INLINE Value addProduct(Element* sum, Value weight, Value rate) {
-    return a_.store(sum, a_.fma(weight, rate, a_.load(sum)));
-  }
-
-  /// A kick or a drift of a splitting. The stage value feeds the next kernel; the increment holds
-  /// the same terms at a finer resolution, and is what the step keeps. All lanes have one weight.
   HWY_INLINE void runAdvance(Word count) {
-    constexpr std::size_t kTurn = kStep * Arithmetic::kUnroll;
-    auto places = operands<3>();
-    const Value weight = a_.load(operands<1>()[0]);
-    std::size_t left = count * a_.width();
-    do {
-      const auto [stage, increment, rate] = places;
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < kTurn; i += kStep) {
-        const Value v = a_.load(rate + i);
-        addProduct(stage + i, weight, v);
-        addProduct(increment + i, weight, v);
-      }
-    } while (nextTurn<kTurn>(places, left));
+    stage<Glue::Advance>(count);
   }
-
-  /// A kick and the drift after it, where the velocity is the momentum. Its stage value comes from
-  /// the state and the increment, since stores are what limits vector lanes.
   HWY_INLINE void runKickDrift(Word count) {
-    // In a model of two coordinates, a loop would cost as much as the work.
-    if (Arithmetic::kOneDouble && HWY_LIKELY(count == 2)) {
-      kickDrift<2>(2);
-    } else {
-      kickDrift<kStep * Arithmetic::kUnroll>(count * a_.width());
-    }
+    stage<Glue::KickDrift>(count);
+  }
+  HWY_INLINE void runKickScaleDrift(Word count) {
+    stage<Glue::KickScaleDrift>(count);
   }
 
-  template <std::size_t kTurn>
-  HWY_INLINE void kickDrift(std::size_t left) {
-    auto places = operands<5>();
-    const Value kick = a_.load(operands<1>()[0]);
-    const Value drift = a_.load(operands<1>()[0]);
+  template <Glue kGlue>
+  HWY_INLINE void stage(Word count) {
+    constexpr std::size_t kRate = stageGlue(kGlue)->rate;
+    constexpr std::size_t kTurn = kStep * Arithmetic::kUnroll;
+    auto places = operands<kRate + 1>();
+    const auto weights = operands<Action(kGlue).signature().operands - kRate - 1>();
+    const Value first = a_.load(weights.front());
+    const Value last = a_.load(weights.back());
+    std::size_t left = count * a_.width();
+    if constexpr (Arithmetic::kOneDouble) {
+      // One orbit's consecutive registers can serve as the lanes of a vector.
+      using Few = typename Arithmetic::Few;
+      for (Few few; left > Few::kStep; nextTurn<Few::kStep>(places, left)) {
+        stageAt<kGlue>(few, places, 0, Few::fill(first), Few::fill(last));
+      }
+    }
     do {
-      const auto [q, dq, dp, p, force] = places;
 #pragma GCC unroll 8
       for (std::size_t i = 0; i < kTurn; i += kStep) {
-        const Value f = a_.load(force + i);
-        Value v;
-        if constexpr (std::is_same_v<Element, double>) {
-          // This sum does not wait for the force.
-          v = a_.fma(kick, f, a_.add(a_.load(p + i), a_.load(dp + i)));
-          addProduct(dp + i, kick, f);
-        } else {
-          v = a_.add(a_.load(p + i), addProduct(dp + i, kick, f));
-        }
-        addProduct(q + i, drift, v);
-        addProduct(dq + i, drift, v);
+        stageAt<kGlue>(a_, places, i, first, last);
       }
     } while (nextTurn<kTurn>(places, left));
+  }
+
+  template <Glue kGlue, class Lanes, class Places, class Weight>
+  HWY_INLINE static void stageAt(Lanes& a, const Places& places, std::size_t i, Weight first,
+                                 Weight last) {
+    a.store(places.front() + i, stageEffect<kGlue>(a, places, i, a.load(places.front() + i),
+                                                   a.load(places.back() + i), first, last));
   }
 
   /// Moves bits for the Value at `lane` to their place in a LaneMask, and drops the padding's.
@@ -241,50 +239,51 @@ class Interpreter {
     return (bits & ((LaneMask{1} << real) - 1)) << (lane % kMaxLanes);
   }
 
+  HWY_INLINE void reportNotFinite(LaneMask bits, std::size_t lane) {
+    if (HWY_UNLIKELY(bits != 0)) {
+      context_.notFinite |= placed(bits, lane);
+    }
+  }
+
   /// Adds an increment to the state and leaves in it what was rounded away.
   HWY_INLINE void runCommit(Word count) {
     const auto [stage, state, increment] = operands<3>();
-    LaneMask failed = 0;
     for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
-      LaneMask bits = 0;
+      LaneMask failed = 0;
       for (std::size_t i = lane, left = count; left != 0; --left, i += a_.width()) {
         const Value old = a_.load(state + i);
         const Value change = a_.load(increment + i);
         const Value sum = a_.add(old, change);
-        a_.store(increment + i, a_.add(a_.sub(old, sum), change));
-        bits |= a_.notFinite(sum);
+        storeSum(increment + i, a_.sub(old, sum), change);
+        failed |= a_.notFinite(sum);
         a_.store(stage + i, a_.store(state + i, sum));
       }
-      failed |= placed(bits, lane);
+      reportNotFinite(failed, lane);
     }
-    context_.notFinite |= failed;
   }
 
   /// The opening kick, and the start of the iteration P = kicked - push(P).
   HWY_INLINE void runBegin(Word count) {
     const auto [iterate, kicked, last, change, increment, state, kick] = operands<7>();
-    LaneMask failed = 0;
     for (std::size_t lane = 0; lane < a_.width(); lane += kStep) {
-      LaneMask bits = 0;
+      LaneMask failed = 0;
       for (std::size_t i = lane, left = count; left != 0; --left, i += a_.width()) {
-        const Value sum =
-            a_.store(increment + i, a_.add(a_.load(increment + i), a_.load(kick + i)));
-        const Value momentum = a_.store(kicked + i, a_.add(a_.load(state + i), sum));
+        const Value sum = storeSum(increment + i, a_.load(increment + i), a_.load(kick + i));
+        const Value momentum = storeSum(kicked + i, a_.load(state + i), sum);
         a_.store(iterate + i, momentum);
         a_.store(last + i, a_.zero());
         a_.store(change + i, a_.zero());
-        bits |= a_.notFinite(momentum);
+        failed |= a_.notFinite(momentum);
       }
-      failed |= placed(bits, lane);
+      reportNotFinite(failed, lane);
     }
-    context_.notFinite |= failed;
   }
 
   HWY_INLINE auto largestLog(Value x, Value y, Value z) {
     if constexpr (std::is_same_v<Element, double>) {
       return a_.log(a_.max(a_.max(a_.abs(x), a_.abs(y)), a_.abs(z)));
     } else {
-      return Logs::max(Logs::max(a_.log(x), a_.log(y)), a_.log(z));
+      return a_.log(a_.largest(a_.largest(x, y), z));
     }
   }
 
@@ -310,10 +309,10 @@ class Interpreter {
         }
         const auto scale = Logs::max(largestLog(start, a_.load(increment + i), next), smallest);
         const auto earlier = a_.log(a_.load(change + i));
-        const auto size = a_.log(a_.store(change + i, a_.sub(next, before)));
+        const auto size = a_.log(storeDifference(change + i, next, before));
         const auto ratio = Logs::min(Logs::sub(size, earlier), worstRatio);
         worst = Logs::max(worst, Logs::add(Logs::sub(size, scale), ratio));
-        a_.store(iterate + i, a_.sub(start, next));
+        storeDifference(iterate + i, start, next);
         a_.store(last + i, next);
       }
       unsettled |= placed(Logs::less(tolerance, worst), lane);

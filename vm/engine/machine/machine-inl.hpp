@@ -45,6 +45,13 @@ class MachineOf final : public Machine {
     Interpreter<Wide>::run(store_.wide(context), memory_, code, context);
   }
 
+  std::unique_ptr<ResidentRoutine> bind(const ResidentCode& code, std::size_t lanes) override {
+    if constexpr (std::is_same_v<Element, double>) {
+      return makeResidentRoutine(code, memory_, lanes, HWY_TARGET);
+    }
+    return nullptr;
+  }
+
   void gather(Offset result, Offset array, std::span<const IndexRun> runs) override {
     for (const IndexRun& run : runs) {
       Store::copy(memory_ + result + run.source, memory_ + array + run.target, run.stride,

@@ -7,6 +7,7 @@
 
 #include "homs/number.hpp"
 #include "vm/engine/machine/code.hpp"
+#include "vm/engine/resident/code.hpp"
 
 namespace homs::vm {
 
@@ -25,6 +26,9 @@ class Machine {
   virtual void run(const Word* code, Context& context) = 0;
   /// Runs code on `context.width` elements of each operand, and perhaps to the end of their block.
   virtual void runWide(const Word* code, Context& context) = 0;
+
+  /// Nothing, unless this is a machine for double with FMA.
+  virtual std::unique_ptr<ResidentRoutine> bind(const ResidentCode& code, std::size_t lanes) = 0;
 
   /// result[source] = array[target] over the runs.
   virtual void gather(Offset result, Offset array, std::span<const IndexRun> runs) = 0;

@@ -1,9 +1,8 @@
 // An explicit splitting, with the whole step as one routine.
-#include <cmath>
-
 #include <algorithm>
 #include <cmath>
 
+#include "vm/engine/link/elementwise.hpp"
 #include "vm/engine/methods/splittings.hpp"
 #include "vm/engine/methods/stepper.hpp"
 
@@ -27,8 +26,16 @@ class SplitStepper final : public Stepper {
     linker.addInput(q_);
     linker.addInput(p_);
     force_ = linker.extend(unit.kernel("force"), false);
+    Routine setup = unit.setup();
     if (unit.has("velocity")) {
-      velocity_ = linker.extend(unit.kernel("velocity"), false);
+      const LinkedUnit::Kernel& velocity = unit.kernel("velocity");
+      if (isElementwise(velocity.routine, p_[0], velocity.outputs)) {
+        setup.each(bytecode::Opcode::Copy, {p_[0], plan.constant("1")});
+        setup.append(velocity.routine);
+        diagonal_ = velocity.outputs;
+      } else {
+        coupledVelocity_ = linker.extend(velocity, false);
+      }
     }
     const auto force = [&](Routine& routine, std::size_t stage) {
       if (plan.program().timeDependent) {
@@ -40,12 +47,14 @@ class SplitStepper final : public Stepper {
     Routine restart = orbit.clock(plan, false);
     for (std::size_t k = 0; k < planes_.size(); ++k) {
       restart.each(bytecode::Opcode::Copy, {q_[k], planes_[k].q});
-      restart.each(bytecode::Opcode::Copy, {p_[k], planes_[k].p});
+      if (coupledVelocity_) {
+        restart.each(bytecode::Opcode::Copy, {p_[k], planes_[k].p});
+      }
     }
     if (method_.kickFirst) {
       force(restart, 0);
     }
-    setRoutines(plan, unit.setup(), restart);
+    setRoutines(plan, setup, restart);
 
     Routine step;
     const std::size_t last = method_.weights.size() - 1;
@@ -58,14 +67,21 @@ class SplitStepper final : public Stepper {
       }
       kickAndDrift(step, stage);
     }
-    commit(step, q_, &Plane::q, &Plane::dq);
+    for (std::size_t k = 0; k < planes_.size(); ++k) {
+      step.each(Glue::Commit, {q_[k], planes_[k].q, planes_[k].dq});
+    }
     if (method_.kickFirst) {
       // At the committed position and time, so that this force also opens the next step.
       step.append(orbit.clock(plan, true));
       force(step, 0);
-      kick(step, last);
     }
-    commit(step, p_, &Plane::p, &Plane::dp);
+    for (std::size_t k = 0; k < planes_.size(); ++k) {
+      const Plane& plane = planes_[k];
+      if (method_.kickFirst) {
+        step.each(bytecode::Opcode::Fma, {plane.dp, weight(last), force_.outputs[k], plane.dp});
+      }
+      step.each(Glue::Commit, {coupledVelocity_ ? p_[k] : plane.p, plane.p, plane.dp});
+    }
     if (!method_.kickFirst) {
       step.append(orbit.clock(plan, true));
     }
@@ -122,54 +138,52 @@ class SplitStepper final : public Stepper {
     return weights_ + std::min(stage, method_.weights.size() - 1 - stage);
   }
 
-  void kick(Routine& step, std::size_t stage) const {
-    for (std::size_t k = 0; k < planes_.size(); ++k) {
-      step.each(Glue::Advance, {p_[k], planes_[k].dp, force_.outputs[k], weight(stage)});
-    }
-  }
-
+  /// Unless M is coupled, only a drift that opens the step stands alone.
   void drift(Routine& step, std::size_t stage) const {
-    if (velocity_) {
-      step.append(velocity_->routine);
+    if (coupledVelocity_) {
+      step.append(coupledVelocity_->routine);
     }
     for (std::size_t k = 0; k < planes_.size(); ++k) {
-      step.each(Glue::Advance,
-                {q_[k], planes_[k].dq, velocity_ ? velocity_->outputs[k] : p_[k], weight(stage)});
+      const Field* velocity = coupledVelocity_ ? &coupledVelocity_->outputs[k] : &planes_[k].p;
+      if (diagonal_) {
+        step.each(bytecode::Opcode::Mul, {p_[k], *diagonal_, *velocity});
+        velocity = &p_[k];
+      }
+      step.each(Glue::Advance, {q_[k], planes_[k].dq, *velocity, weight(stage)});
     }
   }
 
   void kickAndDrift(Routine& step, std::size_t stage) const {
-    if (velocity_) {
-      kick(step, stage);
+    for (std::size_t k = 0; k < planes_.size(); ++k) {
+      const auto& [q, p, dq, dp] = planes_[k];
+      const Field& force = force_.outputs[k];
+      if (coupledVelocity_) {
+        step.each(Glue::Advance, {p_[k], dp, force, weight(stage)});
+      } else if (diagonal_) {
+        step.each(Glue::KickScaleDrift,
+                  {q_[k], dq, dp, p, *diagonal_, force, weight(stage), weight(stage + 1)});
+      } else {
+        step.each(Glue::KickDrift, {q_[k], dq, dp, p, force, weight(stage), weight(stage + 1)});
+      }
+    }
+    if (coupledVelocity_) {
       drift(step, stage + 1);
-      return;
-    }
-    for (std::size_t k = 0; k < planes_.size(); ++k) {
-      step.each(Glue::KickDrift, {q_[k], planes_[k].dq, planes_[k].dp, planes_[k].p,
-                                  force_.outputs[k], weight(stage), weight(stage + 1)});
-    }
-  }
-
-  void commit(Routine& step, const std::vector<Field>& stages, Field Plane::*state,
-              Field Plane::*increment) const {
-    for (std::size_t k = 0; k < planes_.size(); ++k) {
-      step.each(Glue::Commit, {stages[k], planes_[k].*state, planes_[k].*increment});
     }
   }
 
   std::vector<Plane> planes_;
   Splitting method_;
   std::vector<Multiple> multiples_;
-  /// What each fraction has beyond its nearest double.
-  std::vector<double> tails_;
   /// For each stage, its weight times the step, and the time that the drifts before it took.
   Place weights_;
   Place delays_;
-  /// The values at the current stage.
+  /// The values at the current stage. Only a coupled M needs those of the momenta.
   std::vector<Field> q_;
   std::vector<Field> p_;
   PlaneKernel force_;
-  std::optional<PlaneKernel> velocity_;
+  /// With neither of these, M is the identity.
+  std::optional<Field> diagonal_;
+  std::optional<PlaneKernel> coupledVelocity_;
   RoutineId step_{};
 };
 

@@ -63,6 +63,9 @@ struct DoubleDoubles {
   }
 
   static HWY_INLINE LaneMask notFinite(Value x) { return OneDouble::notFinite(x.x[0]); }
+  static HWY_INLINE Value largest(Value x, Value y) {
+    return std::abs(x.x[0]) > std::abs(y.x[0]) ? x : y;
+  }
   static HWY_INLINE double log(Value x) { return OneDouble::log(x.x[0]); }
   static HWY_INLINE double logOf(Value x) { return log(x); }
 

@@ -30,6 +30,8 @@ struct DoubleArithmetic : Doubles {
 class DoubleStore {
  public:
   struct Single : DoubleArithmetic<OneDouble> {
+    // Vectors of 512 bits would slow the clock for the scalar code around them.
+    using Few = VectorOf<hn::CappedTag<double, 4>>;
     static constexpr std::size_t kUnroll = 1;
     static constexpr bool kOneDouble = true;
     static constexpr std::size_t width() { return 1; }

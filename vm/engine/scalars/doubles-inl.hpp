@@ -81,9 +81,9 @@ struct OneDouble {
   }
 };
 
-struct DoubleVector {
+template <class Tag>
+struct VectorOf {
   using Element = double;
-  using Tag = hn::ScalableTag<double>;
   using Value = hn::Vec<Tag>;
   static constexpr std::size_t kStep = hn::MaxLanes(Tag());
 
@@ -134,6 +134,8 @@ struct DoubleVector {
     return bytes[0];
   }
 };
+
+using DoubleVector = VectorOf<hn::ScalableTag<double>>;
 
 }  // namespace homs::vm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

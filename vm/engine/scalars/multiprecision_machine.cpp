@@ -16,7 +16,7 @@ struct MpfrWorkspace {
   /// More than the temporaries that any operation has alive at once.
   static constexpr std::size_t kTemporaries = 8;
 
-  explicit MpfrWorkspace(mpfr_prec_t bits) : scratch(bits), carry(bits) {
+  explicit MpfrWorkspace(mpfr_prec_t bits) : scratch(bits), carry(bits), product(bits) {
     for (std::size_t i = 0; i < kTemporaries; ++i) {
       temporaries.emplace_back(bits);
     }
@@ -24,6 +24,7 @@ struct MpfrWorkspace {
 
   mp::Scratch scratch;
   MpfrValue carry;
+  MpfrValue product;
   std::vector<MpfrValue> temporaries;
 };
 
@@ -60,11 +61,20 @@ class MpfrArithmetic {
   static Value load(const Element* place) { return {place->get(), nullptr}; }
   HWY_INLINE static Value store(Element* place, Value x) {
     if (x.temporary != nullptr) {
-      std::swap(*place->get(), *x.temporary);
+      // Field by field: a wider load of what MPFR has just stored would stall.
+      mpfr_ptr result = place->get();
+      result->_mpfr_sign = x.temporary->_mpfr_sign;
+      std::swap(result->_mpfr_d, x.temporary->_mpfr_d);
+      result->_mpfr_exp = x.temporary->_mpfr_exp;
     } else if (x.value != place->get()) {
       mpfr_set(place->get(), x.value, MPFR_RNDN);
     }
     return load(place);
+  }
+  HWY_INLINE MpfrArithmetic aimedAt(Element* place) const {
+    MpfrArithmetic aimed = *this;
+    aimed.aim_ = place->get();
+    return aimed;
   }
   Value zero() {
     const Value result = temporary();
@@ -72,34 +82,38 @@ class MpfrArithmetic {
     return result;
   }
 
-  Value neg(Value x) { return function<Opcode::Neg>(x, x); }
-  Value add(Value x, Value y) { return function<Opcode::Add>(x, y); }
-  Value sub(Value x, Value y) { return function<Opcode::Sub>(x, y); }
-  Value mul(Value x, Value y) { return function<Opcode::Mul>(x, y); }
-  Value div(Value x, Value y) { return function<Opcode::Div>(x, y); }
-  Value sqrt(Value x) { return function<Opcode::Sqrt>(x, x); }
+  HWY_INLINE Value neg(Value x) { return function<Opcode::Neg>(x, x); }
+  HWY_INLINE Value add(Value x, Value y) { return function<Opcode::Add>(x, y); }
+  HWY_INLINE Value sub(Value x, Value y) { return function<Opcode::Sub>(x, y); }
+  HWY_INLINE Value mul(Value x, Value y) { return function<Opcode::Mul>(x, y); }
+  HWY_INLINE Value div(Value x, Value y) { return function<Opcode::Div>(x, y); }
+  HWY_INLINE Value sqrt(Value x) { return function<Opcode::Sqrt>(x, x); }
   // MPFR's own FMA forms the whole product, and is slower than these two calls.
-  Value fma(Value x, Value y, Value z) { return add(mul(x, y), z); }
-  Value fms(Value x, Value y, Value z) { return sub(mul(x, y), z); }
-  Value fnma(Value x, Value y, Value z) { return sub(z, mul(x, y)); }
+  HWY_INLINE Value fma(Value x, Value y, Value z) { return add(product(x, y), z); }
+  HWY_INLINE Value fms(Value x, Value y, Value z) { return sub(product(x, y), z); }
+  HWY_INLINE Value fnma(Value x, Value y, Value z) { return sub(z, product(x, y)); }
   static Value select(Value x, Value y, Value z) { return mp::isNegative(x.value) ? y : z; }
 
   template <Opcode kOpcode>
   HWY_INLINE Value function(Value x, Value y) {
-    const Value result = temporary();
+    const Value result = aim_ != nullptr ? Value{aim_, nullptr} : temporary();
     const std::array<mpfr_srcptr, bytecode::kMaxOperands> operands = {x.value, y.value};
-    mp::apply(kOpcode, result.temporary, operands.data(), workspace_->scratch);
+    mp::apply(kOpcode, aim_ != nullptr ? aim_ : result.temporary, operands.data(),
+              workspace_->scratch);
     return result;
   }
 
   static LaneMask notFinite(Value x) { return mpfr_nan_p(x.value) || mpfr_inf_p(x.value) ? 1 : 0; }
+  /// Within a factor of two. Zero has the lowest exponent of all.
+  static Value largest(Value x, Value y) { return x.value->_mpfr_exp > y.value->_mpfr_exp ? x : y; }
   static double logOf(const Element& x) { return log(load(&x)); }
   static double log(Value x) {
     if (!mpfr_regular_p(x.value)) {
       return mpfr_zero_p(x.value) ? 2 * kSmallestScale : -kSmallestScale;
     }
     const auto* limbs = static_cast<const mp_limb_t*>(mpfr_custom_get_significand(x.value));
-    const mp_limb_t top = limbs[(mpfr_get_prec(x.value) - 1) / GMP_NUMB_BITS];
+    const mp_limb_t top =
+        limbs[static_cast<std::size_t>(mpfr_get_prec(x.value) - 1) / GMP_NUMB_BITS];
     const auto leading = static_cast<int>(top >> (GMP_NUMB_BITS - 17));
     return static_cast<double>(mpfr_get_exp(x.value)) + leading * 0x1p-16;
   }
@@ -110,8 +124,14 @@ class MpfrArithmetic {
     return {value, value};
   }
 
+  HWY_INLINE Value product(Value x, Value y) {
+    mpfr_mul(workspace_->product.get(), x.value, y.value, MPFR_RNDN);
+    return load(&workspace_->product);
+  }
+
   std::size_t width_;
   MpfrWorkspace* workspace_;
+  mpfr_ptr aim_ = nullptr;
   std::size_t next_ = 0;
 };
 
