@@ -6,19 +6,26 @@ caller_folder=$PWD
 # shellcheck source=tools/setup/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../setup/common.sh"
 
-# launch MODULE "PACKAGE..." ARGUMENT...
-# Builds the programs first, unless HOMS_BIN names a folder that has them.
-launch() {
-  local module=$1 packages top=$PWD environment=$PWD/build/experiments
-  read -ra packages <<<"$2"
-  shift 2
-  install_packages "${program_packages[@]}" python3-venv
+environment=$PWD/build/experiments
+
+# prepare PACKAGE...
+# Also builds the programs, unless HOMS_BIN names a folder that has them.
+prepare() {
+  install_packages "${program_packages[@]}" "${python_packages[@]}"
   if [[ -z ${HOMS_BIN:-} ]]; then
     configure build -DCMAKE_BUILD_TYPE=Release >&2
     cmake --build build --target homsc homsvm --parallel "$(nproc)" >&2
   fi
-  [[ -x $environment/bin/pip ]] || python3 -m venv "$environment"
-  "$environment/bin/pip" install --quiet --disable-pip-version-check --prefer-binary "${packages[@]}"
+  # The Python that tools/python/environment takes, so that the package fits both.
+  [[ -x $environment/bin/pip ]] || "$(system_python)" -m venv "$environment"
+  # The newest release of a peer may come as source alone, which is hard to build.
+  "$environment/bin/pip" install --quiet --disable-pip-version-check --prefer-binary "$@"
+}
+
+# launch MODULE ARGUMENT...
+launch() {
+  local module=$1 top=$PWD
+  shift
   cd "$caller_folder" || exit
   PYTHONPATH=$top/tools PYTHONDONTWRITEBYTECODE=1 \
     exec "$environment/bin/python" -m "experiments.$module" "$@"

@@ -52,6 +52,11 @@ install_packages() {
     apt-get install -qq --yes --no-install-recommends --no-remove "${missing[@]}"
 }
 
+# Debian's own Python is the one whose headers and venv module the set-up installs.
+system_python() {
+  command -v "${PYTHON:-/usr/bin/python3}" || echo python3
+}
+
 # configure FOLDER CMAKE_OPTION...
 configure() {
   local folder=$1 generator=()

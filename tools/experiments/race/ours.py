@@ -1,10 +1,13 @@
-"""HOMS in the race, through its command line."""
+"""HOMS in the race."""
 
 import functools
 import math
 import statistics
+import time
 from pathlib import Path
+from typing import Literal
 
+import homs
 import numpy as np
 
 from experiments.programs import BUILD, call, flags, summarised
@@ -60,8 +63,19 @@ class Homs:
         return Entrant(f"HOMS {method}", [fixed_steps(self.work, run) for run in runs])
 
 
-def first_steps(work: Work, method: str, tau: float) -> Lap:
-    """The wall time of the whole process, from the model's text."""
+def first_steps(work: Work, method: Literal["kmk", "split"], tau: float) -> Lap:
+    """From the model's text, in a Python that is already running, as for the peers."""
+    started = time.perf_counter()
+    model = homs.compile(work.model, max_order=2 if method == "split" else 8)
+    integrator = homs.Integrator(model, method=method, order=8, tau=tau, threads=1)
+    first = integrator.energy
+    integrator.step(steps=1000)
+    seconds = time.perf_counter() - started
+    return Lap(f"{method} 8, τ = {tau}", seconds, abs(integrator.energy / first - 1))
+
+
+def first_steps_by_command(work: Work, method: str, tau: float) -> Lap:
+    """The same, with the start and the end of a process."""
     options = flags({"method": method, "tau": tau, "steps": 1000, "every": 0, "columns": "energy"})
     output, seconds = call("homsvm", "run", source_of(work), "--threads=1", *options)
     first, last = map(float, output.split()[1:])

@@ -37,10 +37,15 @@ def first_steps(work: works.Work, tau: float) -> Iterator[Heat]:
     # Optimised unrolled code for many bodies takes minutes to compile, and cannot win this row.
     runs = runs if work.name == "pendulum" else runs[:1] + runs[3:]
     fastest = min(runs, key=lambda run: run().seconds)
-    homs = [functools.partial(ours.first_steps, work, method, tau) for method in ("split", "kmk")]
-    laps = dict(
-        zip(("HOMS split", "HOMS kmk", "heyoka"), median_laps([*homs, fastest]), strict=True)
-    )
+    entrants = {
+        "HOMS split": functools.partial(ours.first_steps, work, "split", tau),
+        "HOMS kmk": functools.partial(ours.first_steps, work, "kmk", tau),
+        "HOMS split, whole process": functools.partial(
+            ours.first_steps_by_command, work, "split", tau
+        ),
+        "heyoka": fastest,
+    }
+    laps = dict(zip(entrants, median_laps(list(entrants.values()), repeats=11), strict=True))
     # Long enough to show a lead of 1000 over the same method.
     limit = min(max(1100 * laps["HOMS kmk"].seconds, 120), 400)
     laps["SymPy"] = sympy_route.first_steps(work, tau, limit)
