@@ -6,5 +6,15 @@ target_link_libraries(homs_vm PRIVATE
 # Highway includes a machine's source once per instruction set. The loops over a few registers in
 # the interpreter only lose by being vectorised or unrolled, and its handlers by sharing their ends.
 file(GLOB machines CONFIGURE_DEPENDS engine/*/*machine.cpp)
+set(options $<$<CONFIG:Release>:-O2> -fno-tree-vectorize -fno-plt
+  $<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping>)
+if(HOMS_SANITIZE OR HOMS_FUZZERS)
+  # With a test of each pointer and index in line, the thousands of handlers would take ten minutes
+  # to compile. AddressSanitizer still checks each access to a machine's memory.
+  list(APPEND options -O1 -fno-sanitize=pointer-overflow,alignment,null,object-size,bounds,vptr
+    -fno-sanitize-address-use-after-scope -U_GLIBCXX_ASSERTIONS
+    "$<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=function,fuzzer-no-link>"
+    $<$<CXX_COMPILER_ID:Clang>:-fsanitize-address-outline-instrumentation>)
+endif()
 set_source_files_properties(${machines} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-  COMPILE_OPTIONS "$<$<CONFIG:Release>:-O2>;$<$<BOOL:${HOMS_SANITIZE}>:-O1>;-fno-tree-vectorize;-fno-plt;$<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping>")
+  COMPILE_OPTIONS "${options}")
