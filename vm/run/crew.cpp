@@ -1,74 +1,93 @@
-// The threads of an ensemble. They sleep between rounds.
+// The threads of an ensemble.
 #include "vm/run/crew.hpp"
 
 #include <mpfr.h>
 
-#include <system_error>
+#include <algorithm>
+#include <chrono>
 #include <utility>
 
-namespace homs::vm {
+#include "vm/engine/loops/thread_placement.hpp"
 
-Crew::Crew(std::size_t threads) {
-  threads_.reserve(threads);
-  try {
-    for (std::size_t number = 0; number < threads; ++number) {
-      threads_.emplace_back(&Crew::serve, this, number);
-    }
-  } catch (const std::system_error&) {
-    // The results do not depend on the number of threads.
+namespace homs::vm {
+namespace {
+
+/// Stays awake for the usual gap between rounds. A thread that has slept is often woken on a core
+/// that is in use, and shares it for many milliseconds.
+void awaitFlag(const std::atomic<bool>& flag, bool value) {
+  const auto bedtime = std::chrono::steady_clock::now() + std::chrono::milliseconds(3);
+  while (flag != value && std::chrono::steady_clock::now() < bedtime) {
+    std::this_thread::yield();
   }
+  flag.wait(!value);
 }
+
+void setFlag(std::atomic<bool>& flag, bool value) {
+  flag = value;
+  flag.notify_all();
+}
+
+}  // namespace
 
 Crew::~Crew() {
-  {
-    const std::lock_guard lock(mutex_);
-    task_ = nullptr;
-    ++generation_;
+  task_ = nullptr;
+  for (Hand& hand : hands_) {
+    setFlag(hand.busy, true);
   }
-  started_.notify_all();
-  for (std::thread& thread : threads_) {
-    thread.join();
+  for (Hand& hand : hands_) {
+    hand.thread.join();
   }
 }
 
-void Crew::run(const std::function<void(std::size_t)>& task,
-               const std::function<void()>& meanwhile) {
-  std::unique_lock lock(mutex_);
+void Crew::hire(std::size_t threads) {
+  while (hands_.size() < threads) {
+    Hand& hand = hands_.emplace_back();
+    try {
+      hand.thread = std::thread(&Crew::serve, this, std::ref(hand), hands_.size() - 1);
+      moveOffThisCore(hand.thread);
+    } catch (const std::exception&) {
+      // The results do not depend on the number of threads.
+      hands_.pop_back();
+      return;
+    }
+  }
+}
+
+void Crew::run(std::size_t tasks, std::size_t threads, const std::function<void(std::size_t)>& task,
+               const std::function<void()>& first) {
+  hire(threads);
+  threads = std::min(threads, hands_.size());
   task_ = &task;
-  working_ = threads_.size();
-  ++generation_;
-  lock.unlock();
-  started_.notify_all();
-  guarded(meanwhile);
-  lock.lock();
-  finished_.wait(lock, [this] { return working_ == 0; });
+  for (std::size_t number = 0; number < threads; ++number) {
+    setFlag(hands_[number].busy, true);
+  }
+  guarded([&] {
+    first();
+    for (std::size_t number = threads; number < tasks; ++number) {
+      task(number);
+    }
+  });
+  for (const Hand& hand : hands_) {
+    awaitFlag(hand.busy, false);
+  }
   if (error_) {
     std::rethrow_exception(std::exchange(error_, nullptr));
   }
 }
 
-void Crew::serve(std::size_t number) {
-  std::unique_lock lock(mutex_);
-  for (std::uint64_t served = 0;; ++served) {
-    started_.wait(lock, [&] { return generation_ != served; });
-    if (task_ == nullptr) {
-      mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
-      return;
-    }
-    lock.unlock();
+void Crew::serve(Hand& hand, std::size_t number) {
+  for (awaitFlag(hand.busy, true); task_ != nullptr; awaitFlag(hand.busy, true)) {
     guarded([&] { (*task_)(number); });
-    lock.lock();
-    if (--working_ == 0) {
-      finished_.notify_one();
-    }
+    setFlag(hand.busy, false);
   }
+  mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
 }
 
 void Crew::guarded(const std::function<void()>& action) {
   try {
     action();
   } catch (...) {
-    const std::lock_guard lock(mutex_);
+    const std::lock_guard lock(failing_);
     error_ = std::current_exception();
   }
 }

@@ -1,43 +1,44 @@
 // Threads that each run one task at a time, together.
 #pragma once
 
-#include <condition_variable>
+#include <atomic>
 #include <cstddef>
-#include <cstdint>
+#include <deque>
 #include <exception>
 #include <functional>
 #include <mutex>
 #include <thread>
-#include <vector>
 
 namespace homs::vm {
 
 class Crew {
  public:
-  /// If the system grants fewer threads, the crew is smaller.
-  explicit Crew(std::size_t threads);
+  Crew() = default;
   Crew(const Crew&) = delete;
   Crew& operator=(const Crew&) = delete;
   ~Crew();
 
-  std::size_t size() const { return threads_.size(); }
-
-  /// Calls `task` on each thread with that thread's number, and `meanwhile` on the caller's.
+  /// Calls `task` with each number below `tasks`, the first `threads` of them on threads of their
+  /// own if the system grants those. The caller's thread calls `first`, and then the other tasks.
   /// Returns when all are done, and then throws what any of them threw.
-  void run(const std::function<void(std::size_t)>& task, const std::function<void()>& meanwhile);
+  void run(std::size_t tasks, std::size_t threads, const std::function<void(std::size_t)>& task,
+           const std::function<void()>& first);
 
  private:
-  void serve(std::size_t number);
+  struct Hand {
+    /// Set for a task, and cleared when that is done.
+    std::atomic<bool> busy = false;
+    std::thread thread;
+  };
+
+  void hire(std::size_t threads);
+  void serve(Hand& hand, std::size_t number);
   void guarded(const std::function<void()>& action);
 
-  std::mutex mutex_;
-  std::condition_variable started_;
-  std::condition_variable finished_;
   const std::function<void(std::size_t)>* task_ = nullptr;  ///< Null tells the threads to end.
-  std::uint64_t generation_ = 0;
-  std::size_t working_ = 0;
+  std::mutex failing_;
   std::exception_ptr error_;
-  std::vector<std::thread> threads_;
+  std::deque<Hand> hands_;
 };
 
 }  // namespace homs::vm

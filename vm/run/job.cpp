@@ -73,9 +73,6 @@ void Job::work(RowSink& sink) {
     flush(sink);
     return;
   }
-  if (!crew_ && needsCrew()) {
-    crew_.emplace(workers_.size());
-  }
   Round round;
   arrangeWorkers(round);
   std::vector<double> seconds(workers_.size());
@@ -85,12 +82,7 @@ void Job::work(RowSink& sink) {
     }
     seconds[k] = workers_[k]->work(round);
   };
-  if (crew_ && crew_->size() > 0) {
-    crew_->run(task, [&] { flush(sink); });
-  } else {
-    flush(sink);
-    task(0);
-  }
+  crew_.run(workers_.size(), threadsForRound(), task, [&] { flush(sink); });
   progress_.seconds += *std::max_element(seconds.begin(), seconds.end());
   for (const std::unique_ptr<Worker>& worker : workers_) {
     if (worker) {
@@ -100,11 +92,13 @@ void Job::work(RowSink& sink) {
   collect();
 }
 
-// Even a single worker gets a thread, once it makes so many rows that writing them takes a while.
-bool Job::needsCrew() const {
-  constexpr std::size_t kManyCells = 20'000;
-  return workers_.size() > 1 ||
-         (engineSettings_.threads > 1 && !plan_.model.looped() && ready_.size() > kManyCells);
+// The caller's thread serves the last worker, unless writing the rows will take it a while.
+std::size_t Job::threadsForRound() const {
+  constexpr std::size_t kManyBytes = 160'000;
+  const std::size_t bytes = ready_.size() * Cells::bytesPerCell(plan_.precision());
+  const bool mayAddThread =
+      workers_.size() > 1 || (engineSettings_.threads > 1 && !plan_.model.looped());
+  return workers_.size() - (mayAddThread && bytes > kManyBytes ? 0 : 1);
 }
 
 void Job::arrangeWorkers(Round& round) {

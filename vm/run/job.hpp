@@ -53,7 +53,7 @@ class Job {
 
  private:
   bool claim(Assignee& assignee);
-  bool needsCrew() const;
+  std::size_t threadsForRound() const;
   void arrangeWorkers(Round& round);
   void collect();
 
@@ -77,7 +77,7 @@ class Job {
   std::size_t firstWaiting_ = 0;
   EngineSettings engineSettings_;
   std::vector<std::unique_ptr<Worker>> workers_;
-  std::optional<Crew> crew_;
+  Crew crew_;
 };
 
 }  // namespace homs::vm

@@ -6,6 +6,8 @@
 
 #include <system_error>
 
+#include "vm/engine/loops/thread_placement.hpp"
+
 namespace homs::vm {
 namespace {
 
@@ -28,7 +30,7 @@ bool spinUntil(const Condition& holds) {
 ThreadPool::ThreadPool(unsigned threads) : shares_(threads) {
   try {
     for (unsigned thread = 1; thread < threads; ++thread) {
-      threads_.emplace_back([this, thread] { serve(thread); });
+      moveOffThisCore(threads_.emplace_back([this, thread] { serve(thread); }));
     }
   } catch (const std::system_error&) {
     // The threads that did start take over the other shares.
