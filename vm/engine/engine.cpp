@@ -33,13 +33,14 @@ Field joined(std::initializer_list<const Field*> fields) {
 
 std::size_t lanesFor(const Plan& plan, const EngineSettings& settings) {
   // Two blocks hide more latency, as long as the registers stay near the processor.
-  constexpr std::size_t kMostRegistersForTwoBlocks = 200;
+  constexpr std::size_t kMostRegistersForTwoBlocks = 300;
   constexpr std::size_t kMostRegistersForLanes = std::size_t{1} << 20U;
   if (!settings.manyLanes || plan.precision() != Precision() || plan.model().looped() ||
       !plan.arrays().empty() || plan.scalarCount() > kMostRegistersForLanes) {
     return 1;
   }
-  return plan.scalarCount() <= kMostRegistersForTwoBlocks ? 2 * kBlock : kBlock;
+  const bool two = settings.orbits > kBlock && plan.scalarCount() <= kMostRegistersForTwoBlocks;
+  return two ? 2 * kBlock : kBlock;
 }
 
 class LaneEngine final : public Engine {

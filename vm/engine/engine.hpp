@@ -59,6 +59,8 @@ struct EngineSettings {
   bool chaos = false;
   /// Take as many orbits at once as suits the machine. Otherwise there is one lane.
   bool manyLanes = false;
+  /// With `manyLanes`, the most orbits that it will be given.
+  std::uint64_t orbits = ~std::uint64_t{0};
   /// At most this many threads work on the loops of a looped model.
   unsigned threads = 1;
   std::vector<Watch> watches;

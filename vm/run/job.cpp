@@ -120,6 +120,7 @@ void Job::arrangeWorkers(Round& round) {
   engineSettings_.manyLanes = wide;
   round.claim = [this](Assignee& assignee) { return claim(assignee); };
   round.share = (unfinished_ + workers_.size() - 1) / workers_.size();
+  engineSettings_.orbits = round.share;
   round.keepEnds = keepEnds_;
   round.pauseAtEnd = options_.extendable && !plan_.members && !atLastWholeStep();
 }
