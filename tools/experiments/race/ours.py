@@ -7,9 +7,9 @@ import time
 from pathlib import Path
 from typing import Literal
 
-import homs
 import numpy as np
 
+import homs
 from experiments.programs import BUILD, call, flags, summarised
 from experiments.race.contest import Entrant, Lap, fixed_steps
 from experiments.race.works import LEGS, Work
