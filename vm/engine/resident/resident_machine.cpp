@@ -125,9 +125,10 @@ class ResidentInterpreter final : public ResidentRoutine {
     const Value last =
         Doubles::load(memory + cell->offsets[Action(kGlue).signature().operands - 1]);
     auto places = placesOf<kGlue>(*cell, memory);
-#define HOMS_ADVANCE(pinned, rate)                                                                 \
-  ((pinned = stageEffect<kGlue>(a, places, kCopy * Doubles::kStep, pinned,                         \
-                                get<rate>(at(places.back(), 0, kCopy), HOMS_HOMES), first, last)), \
+#define HOMS_ADVANCE(pinned, rate)                                                            \
+  (((pinned) =                                                                                \
+        stageEffect<kGlue>(a, places, kCopy * Doubles::kStep, pinned,                         \
+                           get<rate>(at(places.back(), 0, kCopy), HOMS_HOMES), first, last)), \
    ...)
     HOMS_ADVANCE(pinned0, kRates.front());
     if constexpr (kRates.size() == 2) {

@@ -120,7 +120,7 @@ struct VectorOf {
 
   static HWY_INLINE LaneMask less(Value x, Value y) { return bits(x < y); }
   static HWY_INLINE LaneMask equal(Value x, Value y) { return bits(x == y); }
-  static HWY_INLINE LaneMask notFinite(Value x) { return bits(hn::Not(x - x == zero())); }
+  static HWY_INLINE LaneMask notFinite(Value x) { return bits(hn::Not(sub(x, x) == zero())); }
   static HWY_INLINE Value blend(LaneMask lanes, Value x, Value y) {
     const std::array<std::uint8_t, 8> bytes = {static_cast<std::uint8_t>(lanes)};
     return hn::IfThenElse(hn::LoadMaskBits(Tag(), bytes.data()), x, y);
