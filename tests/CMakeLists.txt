@@ -10,8 +10,8 @@ target_link_libraries(test_support PUBLIC homs::compiler homs::vm Catch2::Catch2
   nlohmann_json::nlohmann_json fmt::fmt homs::mpfr homs::gmp)
 
 if(HOMS_SANITIZE)
-  # Without optimisation, these cases would take minutes. A filter would also let in the hidden ones.
-  set(selection "~[large]~[.]")
+  # Without optimisation, these cases would take minutes.
+  set(selection "~[large]")
 endif()
 
 # Each folder with *_test.cpp files is one program, test_<folder>, and one CTest test.

@@ -3,6 +3,7 @@ target_link_libraries(homs_vm PRIVATE
   $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
   $<BUILD_INTERFACE:Eigen3::Eigen>
   fmt::fmt hwy::hwy homs::sleef homs::qd homs::mpfr homs::gmp Threads::Threads)
+homs_optimise(homs_vm 2)
 
 # SLEEF 3 has families of functions that give the same bits. SLEEF 4 drops their names.
 file(STRINGS ${sleef_INCLUDE_DIR}/sleef.h sleef_families LIMIT_COUNT 1 REGEX "Sleef_cinz_expd1_")
@@ -15,12 +16,13 @@ endif()
 set_source_files_properties(engine/scalars/gamma_bessel.cpp periodic/shooting/linear_algebra.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(periodic/shooting/linear_algebra.cpp PROPERTIES
-  COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+  COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+homs_cold(homs_vm inspect periodic settings run/checkpoint)
 
 # Highway includes a machine's source once per instruction set. The loops over a few registers in
 # the interpreter only lose by being vectorised or unrolled, and its handlers by sharing their ends.
 file(GLOB machines CONFIGURE_DEPENDS engine/*/*machine.cpp)
-set(options $<$<CONFIG:Release>:-O2> -fno-tree-vectorize -fno-plt
+set(options -fno-tree-vectorize -fno-plt
   $<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping>)
 if(HOMS_SANITIZE OR HOMS_FUZZERS)
   # With a test of each pointer and index in line, the thousands of handlers would take ten minutes
@@ -32,3 +34,6 @@ if(HOMS_SANITIZE OR HOMS_FUZZERS)
 endif()
 set_source_files_properties(${machines} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
   COMPILE_OPTIONS "${options}")
+# These handlers are a few instructions each, which further passes would not improve.
+set_property(SOURCE engine/scalars/resident_machine.cpp APPEND PROPERTY COMPILE_OPTIONS
+  "$<$<CONFIG:Release>:-O1;-foptimize-sibling-calls;-falign-functions=16>")

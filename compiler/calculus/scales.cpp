@@ -30,9 +30,9 @@ struct Outline {
 };
 
 /// Reads the scales of a function from the way it is written.
-class ScaleSurvey {
+class ScaleFinder {
  public:
-  ScaleSurvey(Graph& graph, NodeId function, NodeId argument)
+  ScaleFinder(Graph& graph, NodeId function, NodeId argument)
       : graph_(graph), numbers_(graph.numbers()), argument_(argument) {
     outlines_[argument] = {kOne, Coefficient::One, {}};
     const std::vector<NodeId> nodes = nodesAbove(graph, function, argument);
@@ -43,7 +43,7 @@ class ScaleSurvey {
     }
     certain_.insert(function);
     for (auto id = nodes.rbegin(); id != nodes.rend(); ++id) {
-      survey(*id);
+      examine(*id);
     }
   }
 
@@ -183,7 +183,7 @@ class ScaleSurvey {
     }
   }
 
-  void surveySum(NodeId id, bool divides) {
+  void examineSum(NodeId id, bool divides) {
     const Outline whole = outlines_.at(id);
     note(landmarks_, whole.factor, whole.degree, whole.offset);
     for (const Term operand : graph_[id].operands) {
@@ -197,7 +197,7 @@ class ScaleSurvey {
     }
   }
 
-  void survey(NodeId id) {
+  void examine(NodeId id) {
     const Node node = graph_[id];
     if (node.kind == NodeKind::Frozen || node.isCall(Function::Whole)) {
       return;
@@ -240,7 +240,7 @@ class ScaleSurvey {
       }
     }
     if (node.kind == NodeKind::Sum) {
-      surveySum(id, divides);
+      examineSum(id, divides);
     }
   }
 
@@ -281,11 +281,11 @@ std::vector<NodeId> nodesAbove(const Graph& graph, NodeId function, NodeId argum
 }
 
 Term workingScale(Graph& graph, NodeId function, NodeId argument) {
-  return ScaleSurvey(graph, function, argument).working();
+  return ScaleFinder(graph, function, argument).working();
 }
 
 Term scaleNear(Graph& graph, NodeId function, NodeId argument, Term centre) {
-  return ScaleSurvey(graph, function, argument).near(centre);
+  return ScaleFinder(graph, function, argument).near(centre);
 }
 
 }  // namespace homs::compiler

@@ -33,10 +33,10 @@ class Lowering {
 
     notes_.resize(kernels_.size() + 1);
     enter(0, shared);
-    survey(shared);
+    examine(shared);
     for (kernel_ = 1; kernel_ <= kernels_.size(); ++kernel_) {
       enter(kernel_, local[kernel_ - 1]);
-      survey(local[kernel_ - 1]);
+      examine(local[kernel_ - 1]);
       for (const Term output : kernels_[kernel_ - 1].values) {
         noteUse(output, true);
       }
@@ -84,7 +84,7 @@ class Lowering {
     }
   }
 
-  void survey(const std::vector<NodeId>& nodes) {
+  void examine(const std::vector<NodeId>& nodes) {
     for (const NodeId id : nodes) {
       const Node node = graph_[id];
       const bool isPower = node.kind == NodeKind::Power;

@@ -38,7 +38,7 @@ class BareNodes {
   std::unordered_set<NodeId> bare_;
 };
 
-void surveyTerms(Graph& graph, Term potential, const BareNodes& bare, PotentialShape& shape) {
+void examineTerms(Graph& graph, Term potential, const BareNodes& bare, PotentialShape& shape) {
   shape.pureNumbers = true;
   std::unordered_set<NodeId> seen;
   // Each term comes with whether the factors outside it are bare.
@@ -95,7 +95,7 @@ PotentialShape shapeOfPotential(Graph& graph, const System& system, Term potenti
   const BareNodes bare(graph, nodes);
   shape.unitMasses =
       std::ranges::all_of(system.velocity, [&](Term velocity) { return bare.contains(velocity); });
-  surveyTerms(graph, potential, bare, shape);
+  examineTerms(graph, potential, bare, shape);
   shape.reducedUnits = shape.reducedUnits && shape.unitMasses;
   return shape;
 }

@@ -28,6 +28,12 @@ class ModelError : public InputError {
   using InputError::InputError;
 };
 
+/// The work would need more memory than there is.
+class MemoryError : public InputError {
+ public:
+  using InputError::InputError;
+};
+
 /// An iteration did not converge, or a value is not finite. The programs exit with 3.
 class NumericalError : public Error {
  public:

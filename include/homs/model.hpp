@@ -26,6 +26,8 @@ class Model {
   const bytecode::Program& program() const;
   /// The number of coordinates, counting each element of an array.
   std::size_t dimension() const;
+  /// The number of values in a state: the coordinates, and the momenta or velocities.
+  std::size_t stateSize() const;
   /// Some sum or array is a loop, so vector lanes and threads serve its terms.
   bool looped() const;
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "vm/engine/engine.hpp"
+#include "vm/engine/evaluator.hpp"
 
 namespace homs::test {
 
@@ -42,7 +42,7 @@ std::map<std::string, Number> valuesAtStart(const Model& model, Precision precis
   }
   const bytecode::Unit* initial = program.find(bytecode::kInitial);
   const std::vector<Number> state =
-      initial != nullptr ? evaluate(*initial, {}) : std::vector<Number>(2 * model.dimension());
+      initial != nullptr ? evaluate(*initial, {}) : std::vector<Number>(model.stateSize());
   evaluate(program.unit(bytecode::kObserve), state);
   evaluate(program.unit(bytecode::kTerms), state);
   return named;

@@ -6,7 +6,7 @@
 
 #include "tests/compiler/compiled.hpp"
 #include "tests/support/catch.hpp"
-#include "vm/engine/engine.hpp"
+#include "vm/engine/evaluator.hpp"
 
 using namespace homs;
 using namespace homs::test;
@@ -53,7 +53,7 @@ class Evaluations {
   /// Values in no relation to each other, from 0.3 to 0.9.
   Numbers someState() const {
     Numbers state;
-    for (std::size_t i = 0; i < 2 * model_.dimension(); ++i) {
+    for (std::size_t i = 0; i < model_.stateSize(); ++i) {
       state.push_back(
           Number(0.6 + 0.3 * std::sin(1.0 + static_cast<double>(i * i))).to(precision_));
     }

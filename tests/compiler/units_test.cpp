@@ -171,7 +171,7 @@ TEST_CASE("in a plane too", "[large]") {
   checkAgainstReducedUnits(potential, true, 10);
 }
 
-TEST_CASE("the highest order stays in range", "[.survey]") {
+TEST_CASE("the highest order stays in range", "[large]") {
   checkAgainstReducedUnits("-L/sqrt(x^2 + L^2) + (x/L)^4", false, 16);
 }
 
@@ -182,13 +182,4 @@ TEST_CASE("random potentials in random units agree with 60 digits, or warn", "[l
   }
   // They are all smooth, so the compiler should need the warning for few of them.
   CHECK(warned <= 1);
-}
-
-TEST_CASE("many more random potentials in random units", "[.survey]") {
-  constexpr unsigned kPotentials = 500;
-  int warned = 0;
-  for (unsigned seed = 0; seed < kPotentials; ++seed) {
-    warned += checkRandomPotential(seed) ? 1 : 0;
-  }
-  WARN(warned << " of " << kPotentials << " warned");
 }

@@ -49,8 +49,8 @@ potential sum(1/sqrt(2 + (q[(i + 1) % 5] - q[i])^2) + t*q[i]^4 for i in range(5)
   const Method method = GENERATE(from_range(allMethods()));
   const Precision precision = GENERATE(Precision(), Precision::doubleDouble(),
                                        Precision::decimalDigits(35), Precision::decimalDigits(120));
-  // Only a high order of Gauss collocation takes corrections in double.
-  const int order = method == Method::Gauss ? GENERATE(4, 12) : 4;
+  // Only a high order with long steps takes corrections in double.
+  const int order = vm::methodInfo(method).longSteps ? GENERATE(4, 12) : 4;
   mp_set_memory_functions(countedAllocation, countedReallocation, nullptr);
   const std::size_t atStart = allocations;
   Trajectory run(compiled(text, 4, looping),
@@ -59,7 +59,7 @@ potential sum(1/sqrt(2 + (q[(i + 1) % 5] - q[i])^2) + t*q[i]^4 for i in range(5)
                   .precision = precision,
                   .tangents = {.chaos = precision == Precision()},
                   .manyLanes = true,
-                  .watches = {{.quantity = 10, .level = 1000}}},
+                  .thresholds = {{.quantity = vm::Quantity{10}, .level = 1000}}},
                  "1/10", {"1", "0", "1/2", "0", "0", "0", "1/3", "0", "0", "0"});
   const std::size_t beforeSteps = allocations;
   const vm::Failure failure = run.attempt(3);

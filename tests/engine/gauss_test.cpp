@@ -107,8 +107,8 @@ TEST_CASE("corrections in double gain over ten digits a round") {
   Trajectory plain(compiled(text, 2, Looping::Always), settings, "1/2", start);
   Trajectory refined(compiled(text, 2), settings, "1/2", start);
   CHECK(distance(refined.advance(3).state(), plain.advance(3).state()) < 1e-100);
-  CHECK(refined.engine->takeIterations().size() <= 10);
-  CHECK(plain.engine->takeIterations().size() > 20);
+  CHECK(refined.takeIterations().size() <= 10);
+  CHECK(plain.takeIterations().size() > 20);
 }
 
 TEST_CASE("stages that do not converge are a failure, however small their component") {

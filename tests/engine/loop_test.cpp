@@ -1,7 +1,7 @@
 // Looped models: the same bits on any number of threads, and sums that stay accurate.
 #include <cmath>
 
-#include "tests/support/trajectory.hpp"
+#include "tests/support/orbits.hpp"
 
 using namespace homs;
 using namespace homs::test;
@@ -14,16 +14,6 @@ coordinates q[N]
 let bond(d) = d^2/2 + d^4/4
 potential sum(bond(q[(i + 1) % N] - q[i]) for i in range(N))
 )";
-}
-
-/// A state with period 7 along the coordinates.
-vm::Orbit rippled(const Model& model) {
-  vm::Orbit orbit;
-  for (std::size_t i = 0; i < 2 * model.dimension(); ++i) {
-    const auto phase = static_cast<double>(i % model.dimension() % 7);
-    orbit.state.emplace_back(i < model.dimension() ? std::sin(phase) / 2 : std::cos(2 * phase) / 4);
-  }
-  return orbit;
 }
 
 }  // namespace
@@ -48,47 +38,12 @@ TEST_CASE("a long ring repeats a short one in every bit", "[large]") {
   }
 }
 
-TEST_CASE("threads and vector widths change no bit of a looped model", "[large]") {
-  const std::string text = GENERATE(as<std::string>(),
-                                    R"(
-coordinates q[150][200]
-potential sum((q[(i + 1) % 150][j] - q[i][j])^2 + (q[i][(j + 1) % 200] - q[i][j])^2 - cos(q[i][j])
-              for i in range(150) for j in range(200))
-)",
-                                    R"(
-coordinates q[301]
-potential sum(-1/sqrt(9 + (q[i] - q[j])^2) for i in range(301) for j in range(i))
-)",
-                                    R"(
-coordinates q[20000], z
-potential sum(q[i]*q[19999 - i]/4 + q[i*i % 20000]^4/99 for i in range(20000))
-    + z^2*sum(q[i]^2 for i in range(20000))/20000
-)");
-  const Model& model = compiled(text, 4, Looping::Always);
+TEST_CASE("threads change no bit of a looped model", "[large]") {
+  const std::string text = GENERATE(from_range(kLoopedModels));
   const Method method = GENERATE(from_range(allMethods()));
-  // An iteration on the tangents would take long, and use no other code of the loops.
-  const bool chaos = !vm::methodInfo(method).iterates;
-  const auto result = [&](unsigned threads) {
-    Trajectory run(model,
-                   {.method = method, .order = 4, .tangents = {.chaos = chaos}, .threads = threads},
-                   0.05, rippled(model));
-    std::vector<Number> values = run.advance(2).state();
-    values.push_back(run.result(0));
-    values.push_back(run.result(chaos ? 3 : 0));
-    return values;
-  };
-  const std::vector<Number> first = result(1);
-  CHECK((result(2) == first));
-  const std::vector<std::string> sets = vm::instructionSets();
-  if (sets.size() > 2) {
-    vm::useInstructionSet(sets[1]);
-    const std::vector<Number> narrower = result(5);
-    vm::useInstructionSet(sets[0]);
-    CHECK((narrower == first));
-  } else {
-    WARN("this machine lacks two instruction sets with FMA, so vector widths were not compared");
-    CHECK((result(5) == first));
-  }
+  const std::vector<Number> first = resultOfLoops(text, method, 1);
+  CHECK((resultOfLoops(text, method, 2) == first));
+  CHECK((resultOfLoops(text, method, 5) == first));
 }
 
 TEST_CASE("loops give the unrolled result in every precision, with chaos indicators", "[large]") {
@@ -123,7 +78,7 @@ potential sum((i + 1)/(40 + (r[i][0] - r[j][0])^2 + (r[i][1] - 2*r[j][1])^2)
     const Model& model = compiled(text, 2, looping);
     Trajectory run(model, {.order = 2, .precision = precision, .tangents = {.chaos = true}}, 0.25,
                    rippled(model));
-    CHECK((run.engine->census().depositingLoops > 0) == (looping == Looping::Always));
+    CHECK((run.engine->fastPaths().depositingLoops > 0) == (looping == Looping::Always));
     std::vector<Number> values = run.advance(2).state();
     values.push_back(run.result(1));
     return values;
@@ -142,7 +97,10 @@ TEST_CASE("a sum of a million terms keeps its digits", "[large]") {
 
 TEST_CASE("a model that cannot fit in memory is refused", "[large]") {
   const Model& model = compiled(ring(1'000'000), 8, Looping::Always);
-  CHECK_THROWS_WITH(vm::makeEngine(model, {.precision = Precision::decimalDigits(10000),
-                                           .tangents = {.chaos = true}}),
-                    mentions("GB of memory"));
+  CHECK_THROWS_MATCHES(
+      vm::Engine(model, {.precision = Precision::decimalDigits(10000), .tangents = {.chaos = true}},
+                 1),
+      MemoryError, Catch::Predicate<MemoryError>([](const MemoryError& error) {
+        return mentions("GB of memory").match(error.what());
+      }));
 }

@@ -20,7 +20,8 @@ hamiltonian px^2/2 + py^2/(2*m) + beam(x) + m*u^2*beam(y/u)
 double meanIterations(vm::Engine& engine) {
   double steps = 0;
   double total = 0;
-  const std::vector<std::uint64_t> counts = engine.takeIterations();
+  vm::Histogram counts;
+  engine.takeIterations(counts);
   for (std::size_t k = 0; k < counts.size(); ++k) {
     steps += static_cast<double>(counts[k]);
     total += static_cast<double>(counts[k] * k);

@@ -43,7 +43,7 @@ TEST_CASE("a small system has the same bits alone, on lanes, and with its tangen
     const auto start = [&](std::size_t lane) {
       const double x = static_cast<double>(lane + 1) / 97;
       std::vector<Number> state = {x, 0.3, -x, 0.7};
-      state.resize(2 * model.dimension());
+      state.resize(model.stateSize());
       return vm::Orbit{.parameters = {1 + x}, .state = state};
     };
     const int order = 2 + 2 * static_cast<int>(random() % 5);
@@ -62,11 +62,11 @@ TEST_CASE("a small system has the same bits alone, on lanes, and with its tangen
                          {.method = Method::Split, .order = order, .tangents = {.chaos = true}},
                          0.1, start(last));
       vm::Orbit expected = general.advance(3).orbit();
-      CHECK(general.engine->census().residentPasses == 0);
+      CHECK(general.engine->fastPaths().residentPasses == 0);
       std::erase_if(expected.memory, [](const auto& entry) { return entry.first != "carry"; });
       CHECK(bitsOf(expected) == bitsOf(onLane));
-      CHECK(many.engine->census().residentPasses == alone.engine->census().residentPasses);
-      resident += alone.engine->census().residentPasses > 0 ? 1 : 0;
+      CHECK(many.engine->fastPaths().residentPasses == alone.engine->fastPaths().residentPasses);
+      resident += alone.engine->fastPaths().residentPasses > 0 ? 1 : 0;
     });
   }
   // The largest of the models are too large for it, and the baseline has no resident code.

@@ -13,7 +13,7 @@
 #include "homs/error.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/process.hpp"
-#include "vm/io/row_file.hpp"
+#include "tools/product/common/files/row_file.hpp"
 
 using namespace homs;
 namespace fs = std::filesystem;
@@ -41,7 +41,7 @@ TEST_CASE("a file's contents reach the disk, and then its name") {
   CHECK_THROWS_AS(vm::copyDurably(folder / "file", folder / "copy"), FileError);
   CHECK(temporary.has("copy"));
 
-  vm::RowFile rows(folder / "rows.csv", std::array{Column{"t"}}, true);
+  common::RowFile rows(folder / "rows.csv", std::array{Column{"t"}}, true);
   rows.create();
   rows.sync();
   CHECK(syncedPaths == std::vector{folder / "rows.csv", folder});

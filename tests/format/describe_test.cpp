@@ -1,5 +1,5 @@
 // The texts of `info` and `disasm`, and the page that defines the format.
-#include "vm/inspect/describe.hpp"
+#include "homs/describe.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -12,14 +12,14 @@ using namespace homs::test;
 
 TEST_CASE("info gives names, shapes and defaults") {
   bytecode::Program program = ringProgram();
-  CHECK_THAT(vm::describeModel(loaded(program)),
+  CHECK_THAT(describeModel(loaded(program)),
              mentions("Ring") && mentions("q[8]") && mentions("k = 4\n"));
   program.defaults[0].reset();
-  CHECK_THAT(vm::describeModel(loaded(program)), mentions("k (must be given)"));
+  CHECK_THAT(describeModel(loaded(program)), mentions("k (must be given)"));
 }
 
 TEST_CASE("info counts the operations of a loop once for each element") {
-  const auto json = nlohmann::json::parse(vm::describeModelAsJson(loaded(ringProgram())));
+  const auto json = nlohmann::json::parse(describeModelAsJson(loaded(ringProgram())));
   CHECK(json.at("coordinates") == R"([{"name": "q", "shape": [8]}])"_json);
   CHECK(json.at("parameters").at(0).at("default") == 4);
   CHECK(json.at("max_order") == 2);
@@ -29,7 +29,7 @@ TEST_CASE("info counts the operations of a loop once for each element") {
 }
 
 TEST_CASE("the disassembly shows inputs, loops and instructions") {
-  CHECK_THAT(vm::disassemble(loaded(ringProgram())),
+  CHECK_THAT(disassemble(loaded(ringProgram())),
              mentions("domain1 = domain0 for i0 in range(0, 8, 1)") &&
                  mentions("map0 = domain1 -> domain1: mod(add(i0, 1), 8)") &&
                  mentions("a0 = input q") && mentions("r10 = gather a0, map0") &&

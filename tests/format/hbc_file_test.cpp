@@ -64,7 +64,7 @@ TEST_CASE("other files are recognised") {
   checkRefused("t,q,p\n", "not an .hbc file");
   checkRefused("{}", "lacks the key 'format'");
   checkRefused(R"({"format": "geojson"})", "must be \"hbc\"");
-  checkRefused(R"({"novelty": [], "version": 3, "format": "hbc"})", "version 3, which is newer");
+  checkRefused(R"({"novelty": [], "version": 4, "format": "hbc"})", "version 4, which is newer");
   CHECK_THROWS_AS(Model::load("/no/such/file.hbc"), FileError);
 }
 
@@ -73,7 +73,7 @@ TEST_CASE("bad JSON is refused with its place") {
   checkRefused(text.substr(0, text.size() / 2), "cut short");
   checkRefused(text + "x", "error at line");
   checkRefused(text + '\0', "error at line");
-  checkRefused(ringWith("\"version\": 2", "\"version\": ?"), "line 3, column 13");
+  checkRefused(ringWith("\"version\": 3", "\"version\": ?"), "line 3, column 13");
   checkRefused(ringWith("Ring", "R\xE9seau"), "line 4");
   checkRefused(ringWith("\"name\"", R"("name": "x", "name")"), "key 'name' twice");
   checkRefused(ringWith("\"tau\"", "\"step\""), "defaults[0] has the unknown key 'step'");

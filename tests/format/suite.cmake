@@ -1,1 +1,2 @@
 add_dependencies(test_format homsvm)
+target_link_libraries(test_format PRIVATE homs_common)

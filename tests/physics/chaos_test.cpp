@@ -26,8 +26,7 @@ TEST_CASE("at a saddle, deviations grow at its rate in either direction of time"
 
   // Far past any overflow, and with another step. The mean MEGNO tends to half the growth.
   const vm::Orbit halfway = run.orbit();
-  run.engine->setStep(tau / 2);
-  run.engine->load(0, halfway);
+  run.engine->restart(halfway, tau / 2);
   CHECK(1000 * run.advance(36000).result(kLyapunov).toDouble() - growth ==
         Approx(2 * 900).epsilon(1e-11));
   CHECK(run.result(kMegno).toDouble() == Approx(1000).epsilon(1e-4));

@@ -56,10 +56,12 @@ observable L = x*py - y*px
 
 TEST_CASE("just above the separatrix, only orders 6 and 8 cross the beam's hill") {
   const int order = GENERATE(2, 4, 6, 8);
-  Trajectory run(compiled(kBeam), {.order = order, .watches = {{0, 0, false, true}}}, 0.1,
+  Trajectory run(compiled(kBeam),
+                 {.order = order, .thresholds = {{vm::Quantity{0}, 0, false, true}}}, 0.1,
                  {.state = {std::sqrt(2.0) + 1e-6, 0}});
-  run.advance(200);
-  CHECK(run.events.size() == (order >= 6 ? 1 : 0));
+  const vm::StepResult result = run.engine->advance(200);
+  CHECK(result.failures.all() == 0);
+  CHECK(result.marked == (order >= 6 ? 1 : 0));
 }
 
 TEST_CASE("the beam keeps its energy to 1e-13 over ten million steps") {

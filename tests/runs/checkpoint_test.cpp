@@ -5,6 +5,8 @@
 
 #include "tests/runs/rows.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/slices.hpp"
+#include "vm/io/checksum.hpp"
 #include "vm/run/checkpoint/saved_job.hpp"
 #include "vm/run/job/job.hpp"
 
@@ -54,7 +56,7 @@ TEST_CASE("A job that goes through a checkpoint after every round writes the sam
   int rounds = 0;
   for (bool finished = false; !finished; ++rounds) {
     vm::Job job(request, {.extendable = true}, std::move(progress));
-    job.work(kept);
+    job.work(kept, forSlices(1));
     vm::SavedJob checkpoint = vm::readCheckpoint(checkpointOf(job, kept), "test");
     finished = job.finished();
     kept.summary = job.summary();
@@ -83,7 +85,7 @@ TEST_CASE("Damaged bytes are refused, and forged ones cannot crash the reader or
     reseal(bytes);
     try {
       vm::SavedJob forged = vm::readCheckpoint(bytes, "test");
-      vm::Job(std::move(forged.request), {}, std::move(forged.progress)).work(sink);
+      vm::Job(std::move(forged.request), {}, std::move(forged.progress)).work(sink, forSlices(1));
       ++accepted;
     } catch (const InputError& error) {
       CHECK_FALSE(std::string_view(error.what()).empty());

@@ -86,9 +86,7 @@ TEST_CASE("Threads, shards and a full backlog change no bit") {
   settings.step.threads = GENERATE(1U, 3U);
   vm::Job job({henonHeiles(), {settings, kMixedMembers}}, {.backlogBytes = 100});
   KeptRows congested;
-  while (!job.finished()) {
-    job.work(congested);
-  }
+  job.work(congested);
   CHECK((congested.bits() == expected));
   CHECK(job.summary().iterations == reference.summary.iterations);
 }

@@ -47,7 +47,7 @@ void checkAgainstDifferences(const Model& model, RunSettings settings, const Kep
   };
   const KeptRows above = endWith(by.values[0] + shift);
   const KeptRows below = endWith(by.values[0] - shift);
-  for (const std::string& name : std::span(above.names).subspan(1, 2 * model.dimension())) {
+  for (const std::string& name : std::span(above.names).subspan(1, model.stateSize())) {
     const std::string column = fmt::format("d{}/d{}", name, by.name);
     CAPTURE(column);
     const Number difference = (above.cell(-1, name) - below.cell(-1, name)) / (shift * 2.0);
@@ -101,7 +101,7 @@ TEST_CASE("Derivatives agree with differences on random models, in every method"
 
 TEST_CASE("A spring's derivatives have their closed forms, at a given time too") {
   for (const Method method : allMethods()) {
-    const auto tau = method == Method::Gauss ? std::nullopt : std::optional<Number>(0.02);
+    const auto tau = vm::methodInfo(method).adapts() ? std::nullopt : std::optional<Number>(0.02);
     const KeptRows rows = rowsOf(spring(), {.step = {.method = method, .tau = tau},
                                             .times = {0.0, 0.77},
                                             .derivatives = {"state", "m", "a"}});

@@ -20,8 +20,9 @@ TEST_CASE("A saddle has its rates as its spectrum, in any units", "[large]") {
                     "hamiltonian sum(p[i]^2/(2*m) - m*((i + 1)*w*q[i])^2/2 for i in range(2))\n"
                     "initial q = 0",
                     mass, rate),
-        method == Method::Split ? Looping::Always : Looping::Never);
-    const auto tau = method == Method::Gauss ? std::nullopt : std::optional<Number>(0.1 / rate);
+        vm::methodInfo(method).iterates() ? Looping::Never : Looping::Always);
+    const auto tau =
+        vm::methodInfo(method).adapts() ? std::nullopt : std::optional<Number>(0.1 / rate);
     const KeptRows rows = rowsOf(
         model,
         {.step = {.method = method, .tau = tau}, .until = 2000 / rate, .every = 0, .spectrum = 4});

@@ -5,10 +5,12 @@
 #include <string>
 #include <vector>
 
+#include <bit>
 #include "homs/compiler.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 #include "vm/engine/engine.hpp"
+#include "vm/engine/evaluator.hpp"
 #include "vm/engine/machine/instruction_sets.hpp"
 
 namespace homs::test {
@@ -63,19 +65,17 @@ class Trajectory {
  public:
   Trajectory(const Model& model, const vm::EngineSettings& settings, const Number& tau,
              const vm::Orbit& start)
-      : engine(vm::makeEngine(model, settings)), dimension_(model.dimension()) {
-    engine->setStep(tau);
+      : engine(std::make_unique<vm::Engine>(model, settings, tau)) {
     engine->load(0, start);
   }
-
   Trajectory(const Model& model, const vm::EngineSettings& settings, const std::string& tau,
              const Texts& state)
       : Trajectory(model, settings, Number::parse(tau, settings.precision),
                    {.state = parseAll(state, settings.precision)}) {}
 
   vm::Failure attempt(std::uint64_t steps) {
-    engine->advance(steps, events);
-    return events.empty() ? vm::Failure::None : events.front().failure;
+    const vm::StepFailures failures = engine->advance(steps).failures;
+    return failures.of(failures.all() == 0 ? 0 : std::countr_zero(failures.all()));
   }
 
   Trajectory& advance(std::uint64_t steps) {
@@ -92,13 +92,16 @@ class Trajectory {
   std::vector<Number> state() { return orbit().state; }
 
   /// 0 is the energy; the observables and the chaos indicators follow.
-  Number result(std::size_t k) { return engine->value(0, 2 * dimension_ + k); }
+  Number result(std::size_t k) {
+    return engine->quantities().value(0, engine->quantities().layout().observed()[k]);
+  }
+  vm::Histogram takeIterations() {
+    vm::Histogram counts;
+    engine->takeIterations(counts);
+    return counts;
+  }
 
   std::unique_ptr<vm::Engine> engine;
-  std::vector<vm::LaneEvent> events;
-
- private:
-  std::size_t dimension_;
 };
 
 /// Runs a test on each instruction set of this machine.

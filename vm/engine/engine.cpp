@@ -1,10 +1,11 @@
-// The engine: it links a method with the orbit's clock, store and observer, and moves values in
-// and out.
+#include "vm/engine/engine.hpp"
+
 #include <algorithm>
 #include <bit>
 #include <utility>
 
-#include "vm/engine/lane_engine.hpp"
+#include "vm/engine/control/controls.hpp"
+#include "vm/engine/partial_steps.hpp"
 
 namespace homs::vm {
 namespace {
@@ -42,53 +43,59 @@ StepperSettings stepperSettings(const Executable& executable, const EngineSettin
           .uneven = adaptive || settings.partialSteps,
           .tentative = adaptive,
           .stepPerLane = settings.partialSteps && allowsManyOrbits(executable, settings),
-          .watches = settings.watches,
+          .thresholds = settings.thresholds,
           .exactTangents = settings.tangents.derivatives > 0};
+}
+
+template <class Part, class... Arguments>
+std::unique_ptr<Part> makeIf(bool wanted, Arguments&&... arguments) {
+  return wanted ? std::make_unique<Part>(std::forward<Arguments>(arguments)...) : nullptr;
 }
 
 }  // namespace
 
-LaneEngine::LaneEngine(Executable executable, const EngineSettings& settings)
-    : precision_(settings.precision),
+Engine::Engine(Executable executable, const EngineSettings& settings, const Number& tau)
+    : model_(executable.model()),
+      settings_(settings),
       orbit_(executable, settings.tangents, settings.adaptation.has_value()),
-      observer_(executable, orbit_, settings.watches),
+      quantities_(executable, orbit_, settings.energySampling.has_value()),
       stepper_(methodInfo(settings.method)
-                   .make(executable, orbit_, stepperSettings(executable, settings))),
-      tangents_(settings.tangents.count() > 0
-                    ? std::make_unique<TangentResults>(executable, orbit_, settings.tangents)
-                    : nullptr),
-      energyWatch_(settings.energySampling
-                       ? std::make_unique<EnergyWatch>(executable, orbit_, observer_,
-                                                       *settings.energySampling)
-                       : nullptr),
+                   .makeStepper(executable, orbit_, stepperSettings(executable, settings))),
+      tangents_(makeIf<TangentResults>(settings.tangents.count() > 0, executable, orbit_,
+                                       settings.tangents)),
+      detector_(makeIf<CrossingDetector>(!settings.thresholds.empty(), executable, quantities_,
+                                         *stepper_, settings.thresholds)),
+      sampler_(makeIf<EnergySampler>(settings.energySampling.has_value(), executable, orbit_,
+                                     quantities_,
+                                     settings.energySampling.value_or(EnergySampling()))),
       store_(executable, orbit_, memoryFields(),
-             settings.backups || settings.adaptation || observer_.watches()),
+             settings.backups || settings.adaptation || detector_),
       processor_(executable, shapeFor(executable, settings, stepper_->stagesOnLanes()),
                  settings.threads),
       clock_(orbit_.clock, processor_),
-      fired_(settings.watches.size()) {
-  observer_.bind(processor_);
-  stepper_->bind(processor_);
+      proposals_{processor_,      *stepper_,           store_, clock_, quantities_,
+                 tangents_.get(), detector_ != nullptr},
+      control_(settings.adaptation
+                   ? methodInfo(settings.method)
+                         .makeControl(proposals_, *settings.adaptation, settings.order)
+                   : makeFixedSteps(proposals_)) {
+  const auto bind = [&](const auto&... parts) {
+    ((parts ? parts->bind(processor_) : void()), ...);
+  };
+  bind(stepper_, tangents_, detector_, sampler_);
+  quantities_.bind(processor_, tangents_.get());
   store_.bind(processor_);
-  if (tangents_) {
-    tangents_->bind(processor_);
-  }
-  if (settings.adaptation) {
-    control_.emplace(*settings.adaptation, settings.order, precision_);
-    paces_.resize(processor_.lanes());
-    previousPaces_.resize(processor_.lanes());
-    outcomes_.resize(processor_.lanes());
-  }
+  setStep(tau);
 }
 
-std::vector<MemoryField> LaneEngine::memoryFields() const {
+std::vector<MemoryField> Engine::memoryFields() const {
   std::vector<MemoryField> fields = stepper_->memory();
-  fields.insert(fields.end(), observer_.memory().begin(), observer_.memory().end());
+  std::ranges::copy(quantities_.memory(), std::back_inserter(fields));
   if (tangents_) {
-    fields.insert(fields.end(), tangents_->memory().begin(), tangents_->memory().end());
+    std::ranges::copy(tangents_->memory(), std::back_inserter(fields));
   }
-  if (energyWatch_) {
-    fields.push_back(energyWatch_->memory());
+  if (sampler_) {
+    fields.push_back(sampler_->memory());
   }
   if (orbit_.clock.summed) {
     fields.push_back({kTimeMemory, {{{orbit_.clock.time, 3}}}});
@@ -96,136 +103,93 @@ std::vector<MemoryField> LaneEngine::memoryFields() const {
   return fields;
 }
 
-void LaneEngine::setStep(const Number& tau) {
-  const Number rounded = tau.to(precision_);
-  clock_.setStep(rounded);
-  stepper_->setStep(processor_, rounded);
-  invalidate(true);
+void Engine::setStep(const Number& tau) {
+  clock_.setStep(tau.to(settings_.precision));
+  stepper_->setStep(processor_, clock_.tau());
+  stepReplaced_ = false;
 }
 
-void LaneEngine::endAt(const std::optional<Number>& time) {
-  end_ = time;
-  ended_ = 0;
-}
-
-std::optional<double> LaneEngine::spanFrom(const Number& time) const {
-  return end_ ? std::optional(abs(*end_ - time).toDouble()) : std::nullopt;
-}
-
-void LaneEngine::loadValues(std::size_t lane, const Orbit& orbit) {
+void Engine::loadValues(std::size_t lane, const Orbit& orbit) {
   OrbitMemory fresh;
   if (tangents_) {
     // The norm is sought upwards from a step that resolves the motion.
-    const Number step = control_ ? spanFrom(orbit.startTime).value_or(1) * 0x1p-16 : clock_.tau();
+    const Number step = settings_.adaptation
+                            ? clock_.spanFrom(orbit.startTime).value_or(1) * 0x1p-16
+                            : clock_.tau();
     fresh = tangents_->freshMemory(orbit, step);
   }
   store_.load(processor_, lane, orbit, fresh);
-  ended_ &= ~maskOf(lane);
-  invalidate(true);
+  processor_.note(Change::Inputs);
 }
 
-void LaneEngine::load(std::size_t lane, const Orbit& orbit) {
+void Engine::load(std::size_t lane, const Orbit& orbit) {
+  if (stepReplaced_) {
+    setStep(clock_.tau());
+  }
   loadValues(lane, orbit);
   clock_.start(lane, orbit);
-  if (control_) {
-    const auto saved = orbit.memory.find(kPaceMemory);
-    paces_[lane] = saved != orbit.memory.end() ? Pace::fromNumbers(saved->second) : Pace();
-  }
-  if (energyWatch_ && lanes() == 1) {
-    nextSample_ = energyWatch_->nextDue(orbit.steps);
+  control_->load(lane, orbit.memory);
+  if (sampler_ && lanes() == 1) {
+    sampler_->resumeAt(orbit.steps);
   }
 }
 
-void LaneEngine::loadOrigin(std::size_t lane, const Orbit& orbit) {
-  loadValues(lane, orbit);
-  clock_.startOrigin(lane, orbit);
-  atOrigins_ = true;
+void Engine::restart(const Orbit& orbit, const Number& tau) {
+  setStep(tau);
+  load(0, orbit);
 }
 
-void LaneEngine::release(std::size_t lane) {
-  clock_.stop(lane);
-  ended_ &= ~maskOf(lane);
-}
-
-void LaneEngine::save(std::size_t lane, Orbit& orbit) {
+void Engine::save(std::size_t lane, bool previous, Orbit& orbit) {
   orbit.startTime = clock_.startTime(lane);
-  orbit.steps = clock_.steps(lane);
-  store_.save(processor_, lane, orbit);
-  if (control_) {
-    orbit.memory[kPaceMemory] = paces_[lane].toNumbers();
+  orbit.steps = clock_.steps(lane) - (previous ? 1 : 0);
+  store_.save(processor_, lane, previous, orbit);
+  control_->save(lane, previous, orbit.memory);
+}
+
+StepResult Engine::advance(std::uint64_t attempts) {
+  attempts = std::min(attempts, clock_.stepsToPause());
+  if (attempts == 0) {
+    return {};
+  }
+  if (proposals_.prepare() && detector_) {
+    detector_->look(0);
+  }
+  for (std::uint64_t made = 0;;) {
+    std::uint64_t most = attempts - made;
+    if (sampler_) {
+      // A sample comes before a step, so it never sees one that fails or goes beyond a stop. By a
+      // single orbit's own count, a resumed run has the same samples.
+      most = std::min(most, sampler_->sampleIfDue(lanes() == 1 ? clock_.steps(0) : clock_.ticks()));
+    }
+    StepResult result = control_->step(most);
+    result.attempts = made += result.attempts;
+    result.marked = (detector_ ? detector_->look(result.moved) : 0) |
+                    (clock_.hasAlarms() ? clock_.alarmed(result.moved) : 0);
+    if (made == attempts || (result.failures.all() | result.ended | result.marked) != 0) {
+      forEachLane(result.failures.all(), [&](std::size_t lane) { release(lane); });
+      return result;
+    }
   }
 }
 
-void LaneEngine::savePrevious(std::size_t lane, Orbit& orbit) {
-  orbit.startTime = clock_.startTime(lane);
-  orbit.steps = clock_.steps(lane) - 1;
-  store_.saveBackup(processor_, lane, orbit);
-  if (control_) {
-    orbit.memory[kPaceMemory] = previousPaces_[lane].toNumbers();
+StepResult Engine::advanceTo(std::uint64_t steps) {
+  StepResult result;
+  while (clock_.steps(0) < steps && (result.failures.all() | result.ended | result.marked) == 0) {
+    result = advance(steps - clock_.steps(0));
   }
+  return result;
 }
 
-void LaneEngine::prepareStepper() {
-  if (tangents_) {
-    tangents_->restart(processor_);
+std::unique_ptr<DenseOutput> Engine::denseOutput(bool manyPoints) {
+  std::unique_ptr<DenseOutput> own = stepper_->denseOutput(processor_);
+  return own ? std::move(own) : std::make_unique<PartialSteps>(*this, manyPoints);
+}
+
+void Engine::takeIterations(Histogram& sum) {
+  addHistogram(std::exchange(lentIterations_, {}), sum);
+  if (IterationCounts* const counts = stepper_->iterations()) {
+    counts->moveTo(sum);
   }
-  stepper_->setUp(processor_);
-  stepper_->restart(processor_);
-}
-
-void LaneEngine::prepare() {
-  if (std::exchange(prepared_, true)) {
-    return;
-  }
-  prepareStepper();
-  if (observer_.watches()) {
-    observer_.look(processor_);
-  }
-}
-
-Offset LaneEngine::evaluate(std::size_t quantity) {
-  if (quantity < observer_.size()) {
-    return observer_.evaluate(processor_, quantity);
-  }
-  if (!tangents_ || quantity - observer_.size() >= tangents_->size()) {
-    throw InputError("the model has no such quantity to read");
-  }
-  return tangents_->evaluate(processor_, quantity - observer_.size());
-}
-
-void LaneEngine::read(std::size_t lane, std::span<const std::size_t> quantities,
-                      std::span<Number> values) {
-  for (std::size_t i = 0; i < quantities.size(); ++i) {
-    processor_.get(evaluate(quantities[i]), lane, values[i]);
-  }
-}
-
-void LaneEngine::readWatch(std::size_t lane, std::size_t watch, WatchReading& reading) {
-  observer_.read(processor_, lane, watch, reading);
-  stepper_->readShape(processor_, lane, watch, reading.shape);
-}
-
-void LaneEngine::setStartEnergy(std::size_t lane, const Number& energy) {
-  energyWatch_->setStartEnergy(processor_, lane, energy);
-}
-
-EnergyRecord LaneEngine::energyRecord(std::size_t lane) {
-  return energyWatch_->record(processor_, lane);
-}
-
-Number LaneEngine::kineticEnergy(std::size_t lane) {
-  return energyWatch_->kineticEnergy(processor_, observer_, lane);
-}
-
-void advanceTo(Engine& engine, std::uint64_t steps, std::vector<LaneEvent>& events) {
-  events.clear();
-  while (engine.steps(0) < steps && events.empty() && engine.ended() == 0) {
-    engine.advance(steps - engine.steps(0), events);
-  }
-}
-
-std::unique_ptr<Engine> makeEngine(const Model& model, const EngineSettings& settings) {
-  return std::make_unique<LaneEngine>(Executable(model, settings.precision), settings);
 }
 
 }  // namespace homs::vm

@@ -16,8 +16,7 @@ class LinkedEvaluator final : public TangentEvaluator {
     inputs_ = {executable.scalars(), executable.scalars(),
                executable.field(model.program().parameters)};
     if (evaluation == nullptr || !evaluation->coordinates.empty()) {
-      inputs_.coordinates = executable.stateField();
-      inputs_.momenta = executable.stateField();
+      inputs_.state = executable.stateField();
     }
     Routine all;
     LinkedUnit::Kernel values;
@@ -34,8 +33,7 @@ class LinkedEvaluator final : public TangentEvaluator {
     routine_ = executable.add(all);
 
     // The parameters, the state and the results; then their tangents.
-    std::vector<Field> fields = {inputs_.parameters,
-                                 joined({&inputs_.coordinates, &inputs_.momenta}), values.outputs};
+    std::vector<Field> fields = {inputs_.parameters, inputs_.state, values.outputs};
     if (movedParameters != nullptr) {
       fields.push_back(executable.fieldLike(fields[0]));
       fields.push_back(executable.fieldLike(fields[1]));

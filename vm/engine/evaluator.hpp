@@ -34,7 +34,7 @@ class TangentEvaluator : public Evaluator {
 /// `evaluation` belongs to the model's program.
 std::unique_ptr<Evaluator> makeEvaluator(const Model& model, const bytecode::Unit& evaluation,
                                          Precision precision);
-/// For dq/dt and then dp/dt, whichever unit gives them.
+/// For the time derivative of the state, whichever unit gives it.
 std::unique_ptr<Evaluator> makeFlowEvaluator(const Model& model, Precision precision);
 
 /// `movedParameters` is as in TangentSettings.

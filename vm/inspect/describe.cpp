@@ -1,4 +1,4 @@
-#include "vm/inspect/describe.hpp"
+#include "homs/describe.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -8,9 +8,10 @@
 #include <nlohmann/json.hpp>
 
 #include "vm/engine/engine.hpp"
+#include "vm/engine/evaluator.hpp"
 #include "vm/inspect/kernel_sizes.hpp"
 
-namespace homs::vm {
+namespace homs {
 namespace {
 
 /// For each parameter, the elements of its default; none if it has no default. They are NaN where
@@ -23,7 +24,7 @@ std::vector<std::vector<Number>> defaultValues(const Model& model) {
   auto next = all.begin();
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (const auto& evaluation = program.defaults[i]) {
-      makeEvaluator(model, *evaluation, {})->evaluate({}, {}, all, {}, values[i]);
+      vm::makeEvaluator(model, *evaluation, {})->evaluate({}, {}, all, {}, values[i]);
       std::ranges::copy(values[i], next);
     }
     next += static_cast<std::ptrdiff_t>(program.parameters[i].size());
@@ -123,7 +124,7 @@ std::string describeModel(const Model& model) {
   line("initial state", program.find(bytecode::kInitial) != nullptr ? "yes" : "no");
   line("time-dependent", program.timeDependent ? "yes" : "no");
   line("sums", model.looped() ? "loops" : "unrolled");
-  for (const MethodInfo& method : methodTable()) {
+  for (const vm::MethodInfo& method : vm::methodTable()) {
     const std::vector<int> orders = method.ordersIn(program);
     line(std::string(method.name) + " orders", orders.empty() ? "none"
                                                : orders.size() > limits::kMaxOrder
@@ -133,7 +134,7 @@ std::string describeModel(const Model& model) {
 
   constexpr std::string_view kRow = "{:<16}{:<10}{:>14}{:>14}{:>14}\n";
   text += "\n" + fmt::format(kRow, "unit", "kernel", "instructions", "operations", "hoisted");
-  for (const KernelSize& size : kernelSizes(program)) {
+  for (const vm::KernelSize& size : vm::kernelSizes(program)) {
     if (size.instructions > 0 && !size.unit.starts_with("default ")) {
       text += fmt::format(kRow, size.unit, size.kernel, size.instructions, size.operations,
                           size.hoisted);
@@ -158,10 +159,10 @@ std::string describeModelAsJson(const Model& model) {
   json["forced"] = program.forced;
   json["looped"] = model.looped();
   json["max_order"] = program.maxOrder();
-  for (const MethodInfo& method : methodTable()) {
+  for (const vm::MethodInfo& method : vm::methodTable()) {
     json["orders"][std::string(method.name)] = method.ordersIn(program);
   }
-  for (const KernelSize& size : kernelSizes(program)) {
+  for (const vm::KernelSize& size : vm::kernelSizes(program)) {
     json["kernels"].push_back({{"unit", size.unit},
                                {"kernel", size.kernel},
                                {"instructions", size.instructions},
@@ -171,4 +172,4 @@ std::string describeModelAsJson(const Model& model) {
   return json.dump(2) + "\n";
 }
 
-}  // namespace homs::vm
+}  // namespace homs

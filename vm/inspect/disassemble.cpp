@@ -4,10 +4,10 @@
 
 #include <span>
 
-#include "vm/inspect/describe.hpp"
+#include "homs/describe.hpp"
 #include "vm/load/units.hpp"
 
-namespace homs::vm {
+namespace homs {
 namespace {
 
 class Disassembly {
@@ -15,7 +15,7 @@ class Disassembly {
   explicit Disassembly(const bytecode::Program& program) : program_(program) {
     line("model {}", program.name);
     writeIndexing();
-    for (const bytecode::Unit* unit : allUnits(program)) {
+    for (const bytecode::Unit* unit : vm::allUnits(program)) {
       writeUnit(*unit);
     }
   }
@@ -132,4 +132,4 @@ std::string disassemble(const Model& model) {
   return Disassembly(model.program()).take();
 }
 
-}  // namespace homs::vm
+}  // namespace homs

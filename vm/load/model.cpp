@@ -9,6 +9,7 @@
 #include "vm/load/hbc_reader.hpp"
 #include "vm/load/units.hpp"
 #include "vm/load/verify/program.hpp"
+#include "vm/state/state_layout.hpp"
 
 namespace homs {
 namespace {
@@ -80,6 +81,7 @@ struct Model::Verified {
   std::string text;
   bytecode::Program program;
   std::size_t dimension;
+  std::size_t stateSize;
   bool looped;
 };
 
@@ -96,9 +98,10 @@ Model Model::fromText(std::string hbc, const std::string& origin) {
   bytecode::Program program = readProgram(hbc, origin);
   asDamageTo(origin, [&] { vm::verifyProgram(program); });
   const std::size_t dimension = elementCount(program.coordinates);
+  const std::size_t stateSize = vm::StateLayout(program).state().size;
   const bool looped = std::ranges::any_of(vm::allUnits(program), hasLoops);
   return Model(std::make_shared<const Verified>(
-      Verified{std::move(hbc), std::move(program), dimension, looped}));
+      Verified{std::move(hbc), std::move(program), dimension, stateSize, looped}));
 }
 
 const std::string& Model::text() const {
@@ -115,6 +118,10 @@ const bytecode::Program& Model::program() const {
 
 std::size_t Model::dimension() const {
   return verified_->dimension;
+}
+
+std::size_t Model::stateSize() const {
+  return verified_->stateSize;
 }
 
 bool Model::looped() const {

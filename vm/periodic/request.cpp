@@ -21,10 +21,9 @@ void checkMemoryOfSearch(std::size_t stateSize) {
   const double bytes =
       segments * size * size * (6 * segments * sizeof(double) + 6 * sizeof(Number));
   if (bytes > MemoryBudget::kUncheckedBytes && bytes > MemoryBudget::limit()) {
-    throw InputError(
+    throw MemoryError(
         fmt::format("a periodic orbit of {} coordinates and momenta needs at least {:.3g} GB of "
-                    "memory, and the "
-                    "limit here is {:.3g} GB",
+                    "memory, and the limit here is {:.3g} GB",
                     stateSize, bytes / 1e9, MemoryBudget::limit() / 1e9));
   }
 }
@@ -33,7 +32,7 @@ void checkMemoryOfSearch(std::size_t stateSize) {
 
 PeriodicRequest::PeriodicRequest(const Model& model, const PeriodicSettings& settings)
     : problem{model, settings.start, {}, settings.threads},
-      guess{.stateSize = 2 * model.dimension()},
+      guess{.stateSize = model.stateSize()},
       fixed(kStart + guess.stateSize) {
   const bytecode::Program& program = model.program();
   const Precision precision = settings.precision;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "homs/integrator.hpp"
-#include "vm/engine/engine.hpp"
+#include "vm/engine/orbit/orbit.hpp"
 
 namespace homs {
 

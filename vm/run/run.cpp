@@ -26,12 +26,11 @@ Summary workToEnd(vm::Request request, RowSink& rows, const Poll& poll,
     job.flush(rows);
     checkpointer->begin(syncRows());
   }
-  while (!job.finished() && (!poll || poll(job.fraction()))) {
-    job.work(rows);
+  job.work(rows, poll, [&] {
     if (checkpointer) {
-      checkpointer->afterRound();
+      checkpointer->afterSlice();
     }
-  }
+  });
   job.flush(rows);
   if (checkpointer) {
     checkpointer->end();

@@ -100,7 +100,7 @@ void MemoryBudget::check() {
     const double besides = std::max(used[kind], usedBeforeAll[kind] + others);
     if (claimed_ + besides > limits[kind]) {
       const bool fitsAlone = others > 0 && claimed_ + usedBeforeAll[kind] <= limits[kind];
-      throw InputError(fmt::format(
+      throw MemoryError(fmt::format(
           "the model needs at least {:.3g} GB of memory with these settings, on top of {:.3g} GB "
           "in use, and the limit here is {:.3g} GB; try {}fewer `digits`, a lower `order` or "
           "`method=split`",

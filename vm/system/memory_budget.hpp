@@ -17,7 +17,7 @@ class MemoryBudget {
   MemoryBudget& operator=(const MemoryBudget&) = delete;
   ~MemoryBudget();
 
-  /// Comes before the allocation. Throws an InputError if there would be no room for it.
+  /// Comes before the allocation. Throws a MemoryError if there would be no room for it.
   void claim(std::uint64_t count, std::uint64_t bytesEach);
 
   /// The bytes that the process may have in all.

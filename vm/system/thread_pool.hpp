@@ -1,5 +1,5 @@
 // Threads that share out the parts of some work: the tasks of a loop many thousand times a second,
-// or the workers of an ensemble for a round.
+// or the workers of an ensemble for a time slice.
 #pragma once
 
 #include <chrono>

@@ -18,7 +18,7 @@ class ZeroedMemory {
     std::size_t room = bytes + alignment;
     allocation_.reset(std::calloc(room, 1));
     if (!allocation_) {
-      throw InputError("there is not enough memory to run this model");
+      throw MemoryError("there is not enough memory to run this model");
     }
     start_ = allocation_.get();
     std::align(alignment, bytes, start_, room);

@@ -16,7 +16,7 @@
 
 namespace homs::bytecode {
 
-inline constexpr int kFormatVersion = 2;
+inline constexpr int kFormatVersion = 3;
 
 using Register = std::uint32_t;
 using ArrayId = std::uint32_t;

@@ -6,6 +6,7 @@
 #include "homs/detail/read_file.hpp"
 #include "tests/fuzz/targets.hpp"
 #include "tests/fuzz/targets/printing_sink.hpp"
+#include "tests/support/slices.hpp"
 #include "vm/run/checkpoint/saved_job.hpp"
 #include "vm/run/job/continuation.hpp"
 #include "vm/run/job/job.hpp"
@@ -64,9 +65,7 @@ bool acceptsCheckpoint(std::string_view input) {
                 std::move(checkpoint.progress));
     PrintingSink rows;
     rows.begin(job.plan().layout.columns());
-    for (int round = 0; round < 3 && !job.finished(); ++round) {
-      job.work(rows);
-    }
+    job.work(rows, test::forSlices(3));
     job.flush(rows);
     job.summary();
     vm::CheckpointImage(job.plan(), job.snapshot()).seal(checkpoint.outputs);
@@ -82,7 +81,7 @@ std::string checkpointSeed(char choice, const RunSettings& settings,
               {.extendable = true});
   PrintingSink rows;
   rows.begin(job.plan().layout.columns());
-  job.work(rows);
+  job.work(rows, test::forSlices(1));
   job.flush(rows);
   vm::CheckpointImage image(job.plan(), job.snapshot());
   return asFuzzInput(choice,

@@ -2,11 +2,12 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "homs/describe.hpp"
 #include "homs/detail/read_file.hpp"
 #include "homs/ensemble.hpp"
 #include "tests/fuzz/targets.hpp"
 #include "tests/fuzz/targets/printing_sink.hpp"
-#include "vm/inspect/describe.hpp"
+#include "vm/engine/methods/method_table.hpp"
 #include "vm/run/setup/start.hpp"
 
 namespace homs::fuzz {
@@ -48,9 +49,9 @@ void exercise(const Model& model, std::size_t variety) {
     return chosen;
   };
   if (oneIn(4)) {
-    vm::describeModel(model);
-    vm::describeModelAsJson(model);
-    vm::disassemble(model);
+    describeModel(model);
+    describeModelAsJson(model);
+    disassemble(model);
   }
   RunSettings settings{.steps = 2, .chaos = oneIn(3)};
   settings.step.threads = 1;
@@ -60,10 +61,11 @@ void exercise(const Model& model, std::size_t variety) {
   if (oneIn(2)) {
     settings.step.order = 2;
   }
-  // Left to itself, Gauss collocation would search for an adaptive step in each run.
+  // Left to itself, a method that adapts would search for a first step in each run.
   if (!oneIn(4)) {
     settings.step.tau = 0.125;
-  } else if (settings.step.method == Method::Gauss) {
+  } else if (settings.step.method != Method::Automatic &&
+             vm::methodInfo(settings.step.method).adapts()) {
     settings.step.tolerance = 1e-6;
     settings.step.order = 4;
   }

@@ -2,7 +2,12 @@
 
 # Most of a file's time goes into its headers, so files are compiled in batches that share them.
 option(CMAKE_UNITY_BUILD "Compile several source files at once" ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 20 CACHE STRING "The most files in one batch")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 64 CACHE STRING "The most files in one batch")
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # By default GCC collects its garbage from 128 MB on, which takes a tenth of its time.
+  add_compile_options(--param=ggc-min-heapsize=786432)
+endif()
 
 if(HOMS_SANITIZE OR HOMS_FUZZERS)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
@@ -43,6 +48,31 @@ endfunction()
 # Lowers a Release build's optimisation, for code that would gain little from its long compile.
 function(homs_optimise target level)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+endfunction()
+
+# homs_cold(TARGET PATH...)
+# Marks the files and folders of a library in which no run spends its time. GCC compiles them as
+# batches of their own with -Og, in about half the time. Clang has no such level.
+function(homs_cold target)
+  if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    return()
+  endif()
+  list(JOIN ARGN "|" paths)
+  get_target_property(hot ${target} SOURCES)
+  set(cold)
+  foreach(source IN LISTS hot)
+    cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE path)
+    if(path MATCHES "^(${paths})(/|$)")
+      list(APPEND cold ${source})
+    endif()
+  endforeach()
+  list(REMOVE_ITEM hot ${cold})
+  add_library(${target}_cold OBJECT ${cold})
+  set_property(TARGET ${target} PROPERTY SOURCES ${hot} $<TARGET_OBJECTS:${target}_cold>)
+  foreach(property INCLUDE_DIRECTORIES COMPILE_DEFINITIONS COMPILE_OPTIONS)
+    set_property(TARGET ${target}_cold PROPERTY ${property} $<TARGET_PROPERTY:${target},${property}>)
+  endforeach()
+  homs_optimise(${target}_cold g)
 endfunction()
 
 function(homs_library name)

@@ -71,13 +71,15 @@ system_python() {
 
 # configure FOLDER CMAKE_OPTION...
 configure() {
-  local folder=$1 generator=()
+  local folder=$1 options=()
   shift
   # A folder that plain CMake has made keeps its own generator.
   if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then
-    generator=(-G Ninja)
+    options+=(-G Ninja)
   fi
-  cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@"
+  # Set each time, so that a folder still builds after ccache has been removed.
+  options+=("-DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER-$(command -v ccache || true)}")
+  cmake -S . -B "$folder" "${options[@]}" --log-level=WARNING "$@"
 }
 
 # build FOLDER CMAKE_OPTION...

@@ -5,6 +5,7 @@
 
 #include "homs/ensemble.hpp"
 #include "tools/measure/bench/bench.hpp"
+#include "vm/engine/machine/instruction_sets.hpp"
 
 namespace homs::bench {
 namespace {
@@ -57,7 +58,8 @@ void reportLanes(const std::string& what, const Model& model, Method method, std
 }
 
 void reportThreads(const std::string& what, const Model& model, Method method, double tau) {
-  // The second thread falls asleep between rounds, and may take milliseconds to get its core back.
+  // The second thread falls asleep between time slices, and may take milliseconds to get its core
+  // back.
   constexpr double kRoundSeconds = 0.1;
   const auto times = race({stepping(model, stepSettings(method, 8, tau, 1)),
                            stepping(model, stepSettings(method, 8, tau, 2))},
@@ -84,6 +86,16 @@ void measureOrbits() {
                              stepping(other, stepSettings(Method::Split, 8, tau))});
     fmt::print("| {}, tau {}: a step of kmk 8 and of split 8 | {}, {} | | | |\n", name, tau,
                duration(steps[0]), duration(steps[1]));
+  }
+
+  for (const char* name : {kHenonHeiles, kBeam}) {
+    const Work resident = stepping(shippedModel(name), stepSettings(Method::Split, 8, kTau));
+    vm::useResidentCode(false);
+    const Work plain = stepping(shippedModel(name), stepSettings(Method::Split, 8, kTau));
+    vm::useResidentCode(true);
+    const auto steps = race({plain, resident});
+    reportRatio(fmt::format("{}, split 8: without resident code over with it", name), steps[0],
+                steps[1], atLeast(1.3));
   }
 }
 

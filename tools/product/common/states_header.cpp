@@ -10,7 +10,7 @@
 #include "compiler/text/unicode.hpp"
 #include "homs/error.hpp"
 #include "homs/table.hpp"
-#include "vm/run/setup/names.hpp"
+#include "vm/state/names.hpp"
 
 namespace homs::common {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "homs/error.hpp"
 #include "homs/settings.hpp"
+#include "tools/product/common/files/row_file.hpp"
 #include "tools/product/homsvm/command.hpp"
 #include "tools/product/homsvm/output/console.hpp"
-#include "vm/io/row_file.hpp"
 #include "vm/number/memory.hpp"
 
 namespace {
@@ -40,7 +40,7 @@ int main(int argc, char** argv) {
                           cli::convergeCommand(), cli::tuneCommand(), cli::periodicCommand(),
                           cli::evalCommand(), cli::infoCommand(), cli::disasmCommand()},
                          argc, argv);
-  } catch (const homs::vm::ReaderGone&) {
+  } catch (const homs::common::ReaderGone&) {
     return 0;
   } catch (const homs::FileError& error) {
     return exitWith(1, error.what());

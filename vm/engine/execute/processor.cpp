@@ -26,7 +26,7 @@ Precision workingPrecision(const Executable& executable) {
   return Precision::decimalDigits(std::min(digits, static_cast<int>(limits::kPrecisionDigits)));
 }
 
-Gauge largerOf(const Gauge& a, const Gauge& b) {
+Residual largerOf(const Residual& a, const Residual& b) {
   return {std::max(a.relative, b.relative), std::max(a.change, b.change),
           std::max(a.scale, b.scale)};
 }
@@ -47,12 +47,14 @@ Offset View::operator[](std::size_t element) const {
 
 Processor::Processor(const Executable& executable, LaneShape shape, unsigned threads)
     : tables_(executable.tables()),
+      precision_(executable.precision()),
       shape_(shape),
       stageMask_(maskOf(shape.stages) - 1),
       run_(shape.width() == 1              ? &Machine::run
            : shape.width() == kNarrowWidth ? &Machine::runNarrow
                                            : &Machine::runWide),
-      layout_(executable, shape.width()) {
+      layout_(executable, shape.width()),
+      ranAt_(executable.routines().size()) {
   const Precision working = workingPrecision(executable);
   const std::size_t stored = layout_.size();
   tables_->budget().claim(stored, bytesPerElement(working));
@@ -62,16 +64,8 @@ Processor::Processor(const Executable& executable, LaneShape shape, unsigned thr
   threads = scheduleLoops(std::max(threads, 1U));
   tables_->budget().claim(layout_.size() - stored, bytesPerElement(working));
   machine_ = makeMachine({executable.precision(), layout_.size(), threads, working});
-  for (auto& [pass, code] : codes_) {
-    code = packed(*pass, runsResidentCode(executable.precision()));
-  }
-  for (std::vector<Segment>& routine : routines_) {
-    for (Segment& segment : routine) {
-      if (segment.code != nullptr) {
-        segment.resident = segment.code->resident.get();
-        segment.words = segment.code->rest.data();
-      }
-    }
+  for (std::size_t k = 0; k < routines_.size(); ++k) {
+    pack(executable.routines()[k], routines_[k]);
   }
 
   contexts_.push_back({.width = shape.width(),
@@ -107,20 +101,34 @@ std::vector<Processor::Segment> Processor::link(const Executable& executable,
                               &tables_->runs(transfer.map)});
       }
     }
-    segments.push_back({.code = &codes_[pass.get()]});
+    segments.emplace_back();
   }
   return segments;
 }
 
-Processor::PackedPass Processor::packed(const Pass& pass, bool resident) {
+void Processor::pack(const Routine& routine, std::vector<Segment>& segments) {
+  auto segment = segments.begin();
+  for (const auto& pass : routine.passes()) {
+    if (pass->domain == kScalarDomain) {
+      const auto [code, isNew] = codes_.try_emplace(pass.get());
+      if (isNew) {
+        code->second = packed(*pass);
+      }
+      segment = std::ranges::find(segment, segments.end(), nullptr, &Segment::group);
+      *segment++ = {nullptr, code->second.resident.get(), code->second.rest.data()};
+    }
+  }
+}
+
+Processor::PackedPass Processor::packed(const Pass& pass) {
   PackedPass result;
   std::span<const Operation> rest = pass.code;
   if (const std::optional<ResidentPrefix> prefix =
-          resident ? residentPrefix(rest, layout_) : std::nullopt) {
+          runsResidentCode(precision_) ? residentPrefix(rest, layout_) : std::nullopt) {
     result.resident = machine_->bind(prefix->code, shape_.width());
     rest = rest.subspan(prefix->length);
   }
-  result.rest = pack(rest, [&](Place place, std::size_t, bool) { return offset(place); });
+  result.rest = vm::pack(rest, [&](Place place, std::size_t, bool) { return offset(place); });
   return result;
 }
 
@@ -218,18 +226,18 @@ void Processor::collectReports() {
     total.notFinite |= std::exchange(own.notFinite, 0) != 0 ? 1 : 0;
     total.unsettled |= std::exchange(own.unsettled, 0) != 0 ? 1 : 0;
     total.changed |= std::exchange(own.changed, 0) != 0 ? 1 : 0;
-    total.gauges[0] = largerOf(total.gauges[0], std::exchange(own.gauges[0], {}));
+    total.residuals[0] = largerOf(total.residuals[0], std::exchange(own.residuals[0], {}));
   }
 }
 
 void Processor::measure(RoutineId id) {
-  std::fill_n(context().gauges.begin(), shape_.width(), Gauge());
+  std::fill_n(context().residuals.begin(), shape_.width(), Residual());
   run(id);
 }
 
-Gauge Processor::gauge(std::size_t lane) const {
-  const Gauge* const first = &contexts_.front().gauges[lane * shape_.spread];
-  return std::accumulate(first, first + shape_.stages, Gauge(), largerOf);
+Residual Processor::residual(std::size_t lane) const {
+  const Residual* const first = &contexts_.front().residuals[lane * shape_.spread];
+  return std::accumulate(first, first + shape_.stages, Residual(), largerOf);
 }
 
 Comparison Processor::compare(Offset a, Offset b) {
@@ -237,15 +245,15 @@ Comparison Processor::compare(Offset a, Offset b) {
   return {lanesOf(elements.below), lanesOf(elements.equal), lanesOf(elements.above)};
 }
 
-Census Processor::census() const {
-  Census census;
+FastPaths Processor::fastPaths() const {
+  FastPaths paths;
   for (const auto& [pass, code] : codes_) {
-    census.residentPasses += code.resident ? 1 : 0;
+    paths.residentPasses += code.resident ? 1 : 0;
   }
   for (const auto& [pass, loop] : loops_) {
-    census.depositingLoops += loop.hasDeposits() ? 1 : 0;
+    paths.depositingLoops += loop.hasDeposits() ? 1 : 0;
   }
-  return census;
+  return paths;
 }
 
 View Processor::view(std::initializer_list<Operand> operands) const {

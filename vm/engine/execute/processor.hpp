@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "vm/engine/execute/census.hpp"
 #include "vm/engine/loops/schedule.hpp"
 #include "vm/engine/machine/lanes.hpp"
 #include "vm/engine/machine/machine.hpp"
@@ -58,6 +57,17 @@ struct LaneShape {
   }
 };
 
+/// Which of the fast paths a processor has taken, so that tests can tell what they ran.
+struct FastPaths {
+  /// Passes that begin with resident code.
+  std::size_t residentPasses = 0;
+  /// Loops that add up their terms as they make them.
+  std::size_t depositingLoops = 0;
+};
+
+/// Steps change the states. Loading an orbit also changes the step, the time or the parameters.
+enum class Change : std::uint8_t { States, Inputs };
+
 class Processor {
  public:
   /// A width above 1 needs an executable without arrays. In double it must be kNarrowWidth or a
@@ -68,6 +78,7 @@ class Processor {
 
   std::size_t lanes() const { return shape_.lanes; }
   const LaneShape& shape() const { return shape_; }
+  Precision precision() const { return precision_; }
 
   void run(RoutineId id) {
     for (const Segment& segment : routines_[static_cast<std::size_t>(id)]) {
@@ -82,7 +93,25 @@ class Processor {
     }
   }
 
-  Census census() const;
+  void note(Change change) {
+    changedAt_[0] = ++revision_;
+    changedAt_[static_cast<std::size_t>(change)] = revision_;
+  }
+  /// Whether `refresh` has run the routine since the last such change.
+  bool isFresh(RoutineId id, Change change) const {
+    return ranAt_[static_cast<std::size_t>(id)] >= changedAt_[static_cast<std::size_t>(change)];
+  }
+  /// Runs a routine unless it is fresh, and returns whether it did.
+  bool refresh(RoutineId id, Change change) {
+    if (isFresh(id, change)) {
+      return false;
+    }
+    ranAt_[static_cast<std::size_t>(id)] = revision_;
+    run(id);
+    return true;
+  }
+
+  FastPaths fastPaths() const;
   Machine& machine() { return *machine_; }
 
   /// What the glue reads and reports. A looped model is lane 0 of it.
@@ -109,9 +138,9 @@ class Processor {
     return lanes;
   }
 
-  /// Runs a routine with Glue::Measure. `gauge` then gives each lane's.
+  /// Runs a routine with Glue::Measure. `residual` then gives each lane's.
   void measure(RoutineId id);
-  Gauge gauge(std::size_t lane) const;
+  Residual residual(std::size_t lane) const;
 
   View view(std::initializer_list<Operand> operands) const;
   /// For a field with a value at each stage on the lanes: its elements at each stage in turn.
@@ -165,21 +194,22 @@ class Processor {
 
   /// Code on registers, or else a group.
   struct Segment {
-    const PackedPass* code = nullptr;
     LoopGroup* group = nullptr;
-    /// The parts of `code`, which a step then reaches with one load less.
     ResidentRoutine* resident = nullptr;
     const Word* words = nullptr;
   };
 
   std::vector<Segment> link(const Executable& executable, const Routine& routine);
-  PackedPass packed(const Pass& pass, bool resident);
+  /// Fills in the segments on registers, which needs the machine.
+  void pack(const Routine& routine, std::vector<Segment>& segments);
+  PackedPass packed(const Pass& pass);
   unsigned scheduleLoops(unsigned threads);
   void fillConstants(const Executable& executable);
   void runLoops(const LoopGroup& group);
   void collectReports();
 
   std::shared_ptr<IndexTables> tables_;
+  Precision precision_;
   LaneShape shape_;
   /// The stages of lane 0.
   LaneMask stageMask_;
@@ -189,6 +219,10 @@ class Processor {
   std::map<const Pass*, Loop> loops_;
   std::deque<LoopGroup> groups_;
   std::vector<std::vector<Segment>> routines_;
+  /// The number of changes so far, and what it was at the last of each kind and at each `refresh`.
+  std::uint64_t revision_ = 1;
+  std::array<std::uint64_t, 2> changedAt_ = {1, 1};
+  std::vector<std::uint64_t> ranAt_;
   /// The first serves the code on registers, and the others serve the threads' loops.
   std::vector<Context> contexts_;
   std::unique_ptr<Machine> machine_;

@@ -13,10 +13,10 @@ Collocation::Collocation(Executable& executable, const OrbitPlaces& orbit, Stage
       times_(stages.place()),
       mu_(stages.matrix(tableau_->mu)),
       ones_(stages.matrix(std::vector<Number>(stages.count(), 1))) {
-  for (const PhasePoint& point : orbit.points) {
-    const Field base = secondOrder_ ? point.q : joined({&point.q, &point.p});
+  for (const StatePoint& point : orbit.points) {
+    const Field base = secondOrder_ ? point.q : point.state;
     unknowns_.push_back({.base = base,
-                         .carry = secondOrder_ ? point.dq : joined({&point.dq, &point.dp}),
+                         .carry = secondOrder_ ? point.dq : point.carry,
                          .stages = stages.fieldLike(base),
                          .increments = stages.fieldLike(base),
                          .changes = stages.fieldLike(base)});
@@ -39,9 +39,8 @@ std::vector<Field> Collocation::firstStages() const {
 }
 
 void Collocation::linkFlow(Place time) {
-  const auto [q, p] = halves(unknowns_[0].stages[0]);
   const LinkedUnit unit(executable_, executable_.program().unit(bytecode::kFlow),
-                        {orbit_.clock.tau, time, orbit_.parameters, q, p});
+                        orbit_.inputsAt(time, unknowns_[0].stages[0]));
   TangentLinker linker(executable_, orbit_);
   setup_ = linker.extendSetup(unit);
   linker.addInput(firstStages());
@@ -56,10 +55,9 @@ void Collocation::linkFlow(Place time) {
 // M is linear, so one kernel gives the velocity from p, and the acceleration from a force.
 void Collocation::linkForce(Place time) {
   using bytecode::Opcode;
-  const Field momenta = executable_.stateField();
-  const LinkedUnit unit(
-      executable_, executable_.program().unit(bytecode::kSplit),
-      {orbit_.clock.tau, time, orbit_.parameters, unknowns_[0].stages[0], momenta});
+  const Field momenta = executable_.coordinateField();
+  const LinkedUnit unit(executable_, executable_.program().unit(bytecode::kSplit),
+                        orbit_.inputsAt(time, joined({unknowns_[0].stages.data(), &momenta})));
   TangentLinker linker(executable_, orbit_);
   setup_ = linker.extendSetup(unit);
   linker.addInput(firstStages());
@@ -77,7 +75,7 @@ void Collocation::linkForce(Place time) {
     own.velocity = orbit_.points[k].p;
     if (unit.has("velocity")) {
       own.rates = stages_.fieldLike(own.base);
-      own.velocity = executable_.stateField();
+      own.velocity = executable_.coordinateField();
       timesM(kernel_[k > 0], own.rates[0], own.forces[0]);
       timesM(velocities_[k > 0], own.velocity, orbit_.points[k].p);
     }
@@ -158,25 +156,19 @@ Routine Collocation::extrapolateUnevenly() {
   return routine;
 }
 
-Field Collocation::positionsAtStage(std::size_t copy) const {
-  const Field& stage = unknowns_[0].stages[copy];
-  return secondOrder_ ? stage : halves(stage)[0];
-}
-
-StageField Collocation::momentaAtStages(Routine& routine) {
+StageField Collocation::statesAtStages(Routine& routine) {
   const Unknowns& own = unknowns_[0];
-  StageField momenta;
-  if (!secondOrder_) {
-    for (const Field& stage : own.stages) {
-      momenta.push_back(halves(stage)[1]);
+  StageField states = own.stages;
+  if (secondOrder_) {
+    const StageField momenta = stages_.fieldLike(own.base);
+    const auto firstOrder = gaussTableau(stages_.count(), false, executable_.precision());
+    stages_.combine(routine, momenta, stages_.matrix(firstOrder->mu), weighted(routine, own.forces),
+                    executable_.constant("1"), {orbit_.points[0].p});
+    for (std::size_t i = 0; i < states.size(); ++i) {
+      states[i].append(momenta[i]);
     }
-    return momenta;
   }
-  momenta = stages_.fieldLike(own.base);
-  const auto firstOrder = gaussTableau(stages_.count(), false, executable_.precision());
-  stages_.combine(routine, momenta, stages_.matrix(firstOrder->mu), weighted(routine, own.forces),
-                  executable_.constant("1"), {orbit_.points[0].p});
-  return momenta;
+  return states;
 }
 
 // The product tau c_i is never formed: its rounding would be the same in every step, and would
@@ -188,7 +180,7 @@ void Collocation::addOpening(Routine& routine, const Unknowns& own) const {
   }
 }
 
-void Collocation::addClosing(Routine& routine, const Unknowns& own, const PhasePoint& point) {
+void Collocation::addClosing(Routine& routine, const Unknowns& own, const StatePoint& point) {
   const Place one = executable_.constant("1");
   const StageField products = weighted(routine, own.rates);
   if (!secondOrder_) {
@@ -198,7 +190,7 @@ void Collocation::addClosing(Routine& routine, const Unknowns& own, const PhaseP
     for (const Number& node : tableau_->nodes) {
       remaining.push_back(1.0 - node);
     }
-    const Field meanVelocity = executable_.stateField();
+    const Field meanVelocity = executable_.coordinateField();
     stages_.combine(routine, {meanVelocity}, stages_.matrix(remaining), products, one,
                     {own.velocity});
     routine.each(bytecode::Opcode::Fma, {point.dq, orbit_.clock.tau, meanVelocity, point.dq});
@@ -206,8 +198,7 @@ void Collocation::addClosing(Routine& routine, const Unknowns& own, const PhaseP
     stages_.combine(routine, {point.dp}, ones_, unitMass ? products : weighted(routine, own.forces),
                     one, {point.dp});
   }
-  routine.each(Glue::Commit, {point.q, point.q, point.dq});
-  routine.each(Glue::Commit, {point.p, point.p, point.dp});
+  routine.each(Glue::Commit, {point.state, point.state, point.carry});
 }
 
 CollocationRoutines Collocation::routines(bool tangents) {

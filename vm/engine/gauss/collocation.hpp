@@ -47,13 +47,12 @@ class Collocation {
   bool secondOrder() const { return secondOrder_; }
   const GaussTableau& tableau() const { return *tableau_; }
   const StagePlace& nodes() const { return nodes_; }
-  Field positionsAtStage(std::size_t copy) const;
   /// Adds to the routine what they need, once the stages are solved.
-  StageField momentaAtStages(Routine& routine);
+  StageField statesAtStages(Routine& routine);
 
   /// The unknowns of one point.
   struct Unknowns {
-    /// The part of the point that the stages stand for, and what rounding has left of it.
+    /// The beginning of the state, for which the stages stand, and what rounding has left of it.
     Field base;
     Field carry;
     StageField stages;
@@ -75,7 +74,7 @@ class Collocation {
   Routine replicated(const Routine& kernel, std::size_t points);
   StageField weighted(Routine& routine, const StageField& rates);
   void addOpening(Routine& routine, const Unknowns& own) const;
-  void addClosing(Routine& routine, const Unknowns& own, const PhasePoint& point);
+  void addClosing(Routine& routine, const Unknowns& own, const StatePoint& point);
 
   Executable& executable_;
   const OrbitPlaces& orbit_;

@@ -18,7 +18,7 @@ constexpr std::size_t kBlockOfComponents = 256;
 constexpr int kJitterBits = 14;
 constexpr double kNoiseBelowJitter = 5;
 /// Jitter that comes this close to a rate means that rounding has taken over half its digits.
-constexpr double kSwampingJitter = 10;
+constexpr double kDominantJitter = 10;
 constexpr std::size_t kJitterFactors = 61;
 constexpr double kBitsWithinTangent = 8;
 
@@ -72,6 +72,7 @@ ErrorEstimate::ErrorEstimate(Executable& executable, const OrbitPlaces& orbit, S
       endPoint_(tangents ? orbit.points.size() : 1),
       variables_(executable.program().coordinates.size()),
       dimension_((endPoint_ - firstPoint_) * executable.model().dimension()),
+      firstComponent_(collocation.secondOrder() ? executable.layout().momenta().first : 0),
       bits_(executable.precision().bits()) {
   for (std::size_t k = firstPoint_; k < endPoint_; ++k) {
     for (const bytecode::Variable& variable : executable.program().coordinates) {
@@ -88,9 +89,8 @@ ErrorEstimate::ErrorEstimate(Executable& executable, const OrbitPlaces& orbit, S
     }
     rates.push_back(ofOwnPoints(atStage));
   }
-  const Field q = ofOwnPoints(orbit.ofEachPoint(&PhasePoint::q));
-  const Field p = ofOwnPoints(orbit.ofEachPoint(&PhasePoint::p));
-  fields_ = {secondOrder ? p : joined({&q, &p}), q,
+  fields_ = {ofOwnPoints(orbit.ofEachPoint(secondOrder ? &StatePoint::p : &StatePoint::state)),
+             ofOwnPoints(orbit.ofEachPoint(&StatePoint::q)),
              Field{{{orbit.clock.tau}, {executable.constant("1")}}}};
 
   const std::size_t s = stages.count();
@@ -117,9 +117,10 @@ ErrorEstimate::ErrorEstimate(Executable& executable, const OrbitPlaces& orbit, S
 
 Field ErrorEstimate::ofOwnPoints(const std::vector<Field>& fields) const {
   Field all;
-  for (std::size_t half = 0; half * variables_ < fields[0].parts.size(); ++half) {
+  for (std::size_t first = 0; first < fields[0].parts.size(); first += variables_) {
     for (std::size_t k = firstPoint_; k < endPoint_; ++k) {
-      all.append(fields[k].parts.size() == variables_ ? fields[k] : halves(fields[k])[half]);
+      std::ranges::copy(std::span(fields[k].parts).subspan(first, variables_),
+                        std::back_inserter(all.parts));
     }
   }
   return all;
@@ -131,8 +132,8 @@ void ErrorEstimate::linkDefects(Executable& executable, const OrbitPlaces& orbit
   Field end;
   Field inputs;
   std::vector<Field> states;
-  for (const PhasePoint& point : std::span(orbit.points).first(endPoint_)) {
-    const Field state = secondOrder ? point.q : joined({&point.q, &point.p});
+  for (const StatePoint& point : std::span(orbit.points).first(endPoint_)) {
+    const Field& state = secondOrder ? point.q : point.state;
     end.append(state);
     inputs.append(states.emplace_back(executable.fieldLike(state)));
   }
@@ -142,10 +143,10 @@ void ErrorEstimate::linkDefects(Executable& executable, const OrbitPlaces& orbit
   const Field start = executable.fieldLike(end);
   open_.each(Copy, {start, end});
 
-  const auto [q, p] = secondOrder ? std::array{states[0], orbit.points[0].p} : halves(states[0]);
+  const Field state = secondOrder ? joined({states.data(), &orbit.points[0].p}) : states[0];
   const LinkedUnit unit(executable,
                         executable.program().unit(secondOrder ? bytecode::kSplit : bytecode::kFlow),
-                        {orbit.clock.tau, time, orbit.parameters, q, p});
+                        orbit.inputsAt(time, state));
   TangentLinker linker =
       firstPoint_ > 0 ? TangentLinker(executable, orbit) : TangentLinker(executable, 0);
   setup_ = linker.extendSetup(unit);
@@ -286,8 +287,8 @@ void ErrorEstimate::measureBlock(Processor& processor, LaneMask lanes, std::size
       if (!rate.isNoise(rate.slope)) {
         outcome.change = std::max(outcome.change, rate.slope - rate.low);
       }
-      outcome.swamped = outcome.swamped || (rate.jitter > rate.low - kSwampingJitter &&
-                                            rate.low > doubling - kSwampingJitter / 2);
+      outcome.noisy = outcome.noisy || (rate.jitter > rate.low - kDominantJitter &&
+                                        rate.low > doubling - kDominantJitter / 2);
       if (arrays && error > outcome.error && std::isfinite(error)) {
         // Ahead of a disturbance, an array has elements of any smallness, which grow ever faster.
         // In a tangent they count only as much as they add to it.
@@ -299,7 +300,7 @@ void ErrorEstimate::measureBlock(Processor& processor, LaneMask lanes, std::size
       }
       if (error > outcome.error) {
         outcome.error = error;
-        outcome.component = first + i + 2 * dimension_ - values_.size();
+        outcome.component = firstComponent_ + first + i;
       }
     }
   });

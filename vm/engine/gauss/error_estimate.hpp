@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "vm/engine/adapt/step_control.hpp"
 #include "vm/engine/gauss/collocation.hpp"
+#include "vm/engine/step/stepper.hpp"
 
 namespace homs::vm {
 
@@ -54,6 +54,8 @@ class ErrorEstimate {
   std::size_t endPoint_;
   std::size_t variables_;
   std::size_t dimension_;
+  /// The place in the state of the first component that it measures.
+  std::size_t firstComponent_;
   int bits_;
   /// Where each variable ends among the coordinates.
   std::vector<std::size_t> variableEnds_;

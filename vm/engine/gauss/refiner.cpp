@@ -16,7 +16,7 @@ Field allStages(const StageField& field) {
 
 Field inputsOf(const OrbitPlaces& orbit) {
   const Field clock = {{{orbit.clock.tau}, {orbit.clock.time}}};
-  return joined({&clock, &orbit.parameters, &orbit.points[0].q, &orbit.points[0].p});
+  return joined({&clock, &orbit.parameters, &orbit.points[0].state});
 }
 
 std::vector<Offset> offsetsOf(const View& view) {
@@ -33,14 +33,18 @@ Refiner::Refiner(const Model& model, const OrbitPlaces& orbit,
                  const Collocation::Unknowns& unknowns)
     : executable_(model, Precision()),
       orbit_(executable_, {.derivatives = 1}),
-      stages_(executable_, unknowns.stages.size()) {
+      stages_(executable_, unknowns.stages.size()),
+      inputs_{inputsOf(orbit), inputsOf(orbit_)},
+      values_{allStages(unknowns.stages)},
+      changes_{allStages(unknowns.changes)} {}
+
+void Refiner::bind(const Processor& precise) {
   Collocation collocation(executable_, orbit_, stages_);
   const Collocation::Unknowns& own = collocation.unknowns()[0];
   const Collocation::Unknowns& tangent = collocation.unknowns()[1];
   const StageField changes = stages_.fieldLike(tangent.base);
-  inputs_ = {inputsOf(orbit), inputsOf(orbit_)};
-  values_ = {allStages(unknowns.stages), allStages(own.stages)};
-  changes_ = {allStages(unknowns.changes), allStages(changes)};
+  values_.rough = allStages(own.stages);
+  changes_.rough = allStages(changes);
 
   const CollocationRoutines plain = collocation.routines(false);
   // The tangent's start stays zero, so its increments are L times its stages.
@@ -66,9 +70,7 @@ Refiner::Refiner(const Model& model, const OrbitPlaces& orbit,
   processor_.emplace(executable_,
                      LaneShape::ofOneOrbit(stages_.onLanes() ? stages_.count() : 0, kStrip), 1);
   stages_.fill(*processor_);
-}
 
-void Refiner::bind(const Processor& precise) {
   const auto atStages = [&](const Field& field) {
     return stages_.onLanes() ? processor_->viewOfStages(field) : processor_->view({field});
   };
@@ -117,21 +119,21 @@ double Refiner::largestChange(Processor& precise) const {
 }
 
 std::optional<std::size_t> Refiner::solve(const Iteration& iteration) {
-  constexpr std::size_t kMostRounds = 30;
-  // What is then left is smaller again by the gain of a round.
+  constexpr std::size_t kMostIterations = 30;
+  // What is then left is smaller again by the gain of an iteration.
   constexpr double kSettled = -42;
   Context& context = processor_->context();
   context.active = processor_->elementsOf(1);
   context.tolerance.change = kSettled;
   processor_->run(iteration.start);
-  for (std::size_t rounds = 1; rounds <= kMostRounds; ++rounds) {
+  for (std::size_t iterations = 1; iterations <= kMostIterations; ++iterations) {
     context.unsettled = context.notFinite = 0;
-    processor_->run(iteration.round);
+    processor_->run(iteration.repeat);
     if (processor_->lanesOf(context.notFinite) != 0) {
       break;
     }
     if (processor_->lanesOf(context.unsettled) == 0) {
-      return rounds;
+      return iterations;
     }
   }
   return std::nullopt;
@@ -140,7 +142,7 @@ std::optional<std::size_t> Refiner::solve(const Iteration& iteration) {
 void Refiner::addResults(Processor& precise, const Iteration& iteration, long exponent) {
   for (std::size_t i = 0; i < values_.from.size(); ++i) {
     const double increment = processor_->machine().scaled(iteration.results[i], 0);
-    precise.machine().addScaled(values_.from[i], increment, exponent);
+    precise.machine().multiprecision()->addScaled(values_.from[i], increment, exponent);
   }
 }
 
@@ -152,8 +154,7 @@ bool Refiner::guess(Processor& precise) {
   return solved;
 }
 
-std::optional<Refiner::Correction> Refiner::correct(Processor& precise) {
-  const double change = largestChange(precise);
+std::optional<std::size_t> Refiner::correct(Processor& precise, double change) {
   if (!std::isfinite(change)) {
     return std::nullopt;
   }
@@ -161,12 +162,36 @@ std::optional<Refiner::Correction> Refiner::correct(Processor& precise) {
   const long exponent = std::lround(change);
   copy(precise, values_, 0);
   copy(precise, changes_, exponent);
-  const std::optional<std::size_t> rounds = solve(correction_);
-  if (!rounds) {
-    return std::nullopt;
+  const std::optional<std::size_t> iterations = solve(correction_);
+  if (iterations) {
+    addResults(precise, correction_, exponent);
   }
-  addResults(precise, correction_, exponent);
-  return Correction{change, *rounds};
+  return iterations;
+}
+
+// Each iteration tests the correction before it. A correction gains at least as much as that did.
+HeadStart Refiner::refine(Processor& precise, RoutineId iterate, double negligible) {
+  constexpr double kLeastGain = 4;
+  // A larger one comes from a component that one iteration has solved outright.
+  constexpr double kMostGain = 45;
+  Context& context = precise.context();
+  context.active = 1;
+  HeadStart start;
+  for (double last = -kNoSize; !start.solved;) {
+    context.notFinite = 0;
+    precise.run(iterate);
+    ++start.iterations;
+    const double change = context.notFinite == 0 ? largestChange(precise) : -kNoSize;
+    const std::optional<std::size_t> saved = correct(precise, change);
+    if (!saved || change > last - kLeastGain) {
+      break;
+    }
+    start.saved += *saved;
+    const double gain = start.iterations > 1 ? std::min(last - change, kMostGain) : 0;
+    last = change;
+    start.solved = last - gain < negligible;
+  }
+  return start;
 }
 
 }  // namespace homs::vm

@@ -1,6 +1,6 @@
-// Speeds up the stage iteration in multiprecision. A plain round changes the stages by c, and gains
-// only a few digits. The rest of their error is the sum of L c, L^2 c, ..., where L is the tangent
-// of a round. That sum is found in double, and gains up to 15 digits.
+// Speeds up the stage iteration in multiprecision. A plain iteration changes the stages by c, and
+// gains only a few digits. The rest of their error is the sum of L c, L^2 c, ..., where L is the
+// tangent of an iteration. That sum is found in double, and gains up to 15 digits.
 #pragma once
 
 #include <optional>
@@ -11,7 +11,7 @@
 
 namespace homs::vm {
 
-class Refiner final : public StageAccelerator {
+class Refiner {
  public:
   /// For the stages of an executable in multiprecision, without loops.
   Refiner(const Model& model, const OrbitPlaces& orbit, const Collocation::Unknowns& unknowns);
@@ -21,7 +21,8 @@ class Refiner final : public StageAccelerator {
   void beginStep(Processor& precise);
   /// Takes the whole step in double, and if that works adds its increments to the stages.
   bool guess(Processor& precise);
-  std::optional<Correction> correct(Processor& precise) override;
+  /// Runs `iterate` and corrects the stages in turn, for as long as that gains.
+  HeadStart refine(Processor& precise, RoutineId iterate, double negligible);
 
  private:
   /// The same values in both precisions, in one order.
@@ -35,11 +36,13 @@ class Refiner final : public StageAccelerator {
   /// It leaves increments of the stages.
   struct Iteration {
     RoutineId start{};
-    RoutineId round{};
+    RoutineId repeat{};
     Field increments;
     std::vector<Offset> results;
   };
 
+  /// Returns the plain iterations that it stands for. If it fails, the stages stay as they are.
+  std::optional<std::size_t> correct(Processor& precise, double change);
   void copy(Processor& precise, const Twins& twins, long exponent);
   double largestChange(Processor& precise) const;
   std::optional<std::size_t> solve(const Iteration& iteration);

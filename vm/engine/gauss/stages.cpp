@@ -30,19 +30,19 @@ class StageRule final : public ReplicationRule {
   Replicas& replicas_;
 };
 
-/// In double-double each idle lane costs its share of the elementary functions.
-bool suitsLanes(const Executable& executable, std::size_t stages) {
-  constexpr std::size_t kFewestInDoubleDouble = 4;
-  return executable.allowsLanes() && stages <= kStrip &&
-         (executable.precision() == Precision() || stages >= kFewestInDoubleDouble);
-}
-
 }  // namespace
+
+// In double-double each idle lane costs its share of the elementary functions.
+bool Stages::suitLanes(const Model& model, Precision precision, std::size_t count) {
+  constexpr std::size_t kFewestInDoubleDouble = 4;
+  return allowsLanes(model, precision) && count <= kStrip &&
+         (precision == Precision() || count >= kFewestInDoubleDouble);
+}
 
 Stages::Stages(Executable& executable, std::size_t count)
     : executable_(executable),
       count_(count),
-      onLanes_(suitsLanes(executable, count)),
+      onLanes_(suitLanes(executable.model(), executable.precision(), count)),
       inFixedPoint_(executable.precision().kind() == Precision::Kind::Multiple &&
                     !executable.model().looped()) {}
 
@@ -111,20 +111,20 @@ StagePlace Stages::powers(Routine& routine, Place base) {
   return result;
 }
 
-// On lanes a register holds a column, and one row is repeated so that every lane gets the sum.
 Stages::Matrix Stages::matrix(const std::vector<Number>& values) {
   const std::size_t rows = values.size() / count_;
   if (inFixedPoint_) {
-    return {.rows = rows, .entries = std::make_shared<const std::vector<Number>>(values)};
+    return IntegerMatrix{rows, std::make_shared<const std::vector<Number>>(values)};
   }
-  Matrix matrix = {rows, executable_.scalars(onLanes_ ? count_ : values.size())};
+  const Place first = executable_.scalars(onLanes_ ? count_ : values.size());
   for (std::size_t k = 0; k < (onLanes_ ? count_ : values.size()); ++k) {
-    Constant& entry = constants_.emplace_back(Constant{matrix.first + k});
+    Constant& entry = constants_.emplace_back(Constant{first + k});
+    // A single row is repeated, so that every lane gets the sum.
     for (std::size_t row = 0; row < (onLanes_ ? std::max(count_, kFewestRows) : 1); ++row) {
-      entry.values.push_back(values[row % matrix.rows * count_ + k]);
+      entry.values.push_back(values[row % rows * count_ + k]);
     }
   }
-  return matrix;
+  return onLanes_ ? Matrix(ColumnMatrix{first}) : EntryMatrix{rows, first};
 }
 
 void Stages::sumOfProducts(Routine& routine, const Field& sum, Place weights,
@@ -145,44 +145,48 @@ void Stages::sumOfProducts(Routine& routine, const Field& sum, Place weights,
   }
 }
 
-void Stages::combine(Routine& routine, const StageField& result, const Matrix& matrix,
-                     const StageField& source, Place scale, const StageField& offset) {
-  if (onLanes_) {
-    routine.each(Glue::Combine, {result[0], source[0], offset[0], scale, matrix.first});
-    return;
-  }
+void Stages::multiply(Routine& routine, const StageField& result, const ColumnMatrix& matrix,
+                      const StageField& source, const Scaling* scaling) {
+  // Nothing ever writes to a new field, so it stays zero.
+  const Field offset = scaling != nullptr ? scaling->offset[0] : executable_.fieldLike(result[0]);
+  const Place scale = scaling != nullptr ? scaling->scale : executable_.constant("1");
+  routine.each(Glue::Combine, {result[0], source[0], offset, scale, matrix.first});
+}
+
+void Stages::multiply(Routine& routine, const StageField& result, const EntryMatrix& matrix,
+                      const StageField& source, const Scaling* scaling) {
   // In a loop, one sum at a time needs no memory.
-  const StageField sums = fieldLike(result[0], inFixedPoint_ ? matrix.rows : 1);
-  if (inFixedPoint_) {
-    combine(routine, sums, matrix, source);
-  }
+  const StageField sums = scaling != nullptr ? fieldLike(result[0], 1) : result;
   for (std::size_t i = 0; i < matrix.rows; ++i) {
-    if (!inFixedPoint_) {
-      sumOfProducts(routine, sums[0], matrix.first + i * count_, source);
+    sumOfProducts(routine, sums[i % sums.size()], matrix.first + i * count_, source);
+    if (scaling != nullptr) {
+      routine.each(bytecode::Opcode::Fma, {result[i], scaling->scale, sums[0], scaling->offset[i]});
     }
-    routine.each(bytecode::Opcode::Fma,
-                 {result[i], scale, sums[i % sums.size()], offset[i % offset.size()]});
+  }
+}
+
+void Stages::multiply(Routine& routine, const StageField& result, const IntegerMatrix& matrix,
+                      const StageField& source, const Scaling* scaling) {
+  const StageField sums = scaling != nullptr ? fieldLike(result[0], matrix.rows) : result;
+  Operation product(Glue::Multiply, {});
+  product.count = static_cast<std::uint32_t>(products_.size());
+  routine.append(Pass{.code = {product}});
+  products_.push_back({matrix, sums, source});
+  for (std::size_t i = 0; scaling != nullptr && i < matrix.rows; ++i) {
+    routine.each(bytecode::Opcode::Fma, {result[i], scaling->scale, sums[i], scaling->offset[i]});
   }
 }
 
 void Stages::combine(Routine& routine, const StageField& result, const Matrix& matrix,
+                     const StageField& source, Place scale, const StageField& offset) {
+  const StageField offsets = offset.size() == 1 ? StageField(result.size(), offset[0]) : offset;
+  const Scaling scaling = {scale, offsets};
+  std::visit([&](const auto& own) { multiply(routine, result, own, source, &scaling); }, matrix);
+}
+
+void Stages::combine(Routine& routine, const StageField& result, const Matrix& matrix,
                      const StageField& source) {
-  if (onLanes_) {
-    // Nothing ever writes to this field.
-    combine(routine, result, matrix, source, executable_.constant("1"),
-            {executable_.fieldLike(result[0])});
-    return;
-  }
-  if (inFixedPoint_) {
-    Operation multiply(Glue::Multiply, {});
-    multiply.count = static_cast<std::uint32_t>(products_.size());
-    routine.append(Pass{.code = {multiply}});
-    products_.push_back({matrix, result, source});
-    return;
-  }
-  for (std::size_t i = 0; i < matrix.rows; ++i) {
-    sumOfProducts(routine, result[i], matrix.first + i * count_, source);
-  }
+  std::visit([&](const auto& own) { multiply(routine, result, own, source, nullptr); }, matrix);
 }
 
 Routine Stages::replicate(const Routine& routine, const std::vector<StageField>& inputs,
@@ -228,7 +232,7 @@ void Stages::fill(Processor& processor) const {
     for (const Field& row : std::span(result).first(matrix.rows)) {
       add(row, &MatrixProduct::Vector::results);
     }
-    processor.machine().declare(product);
+    processor.machine().multiprecision()->declare(product);
   }
   for (const auto& [place, values] : constants_) {
     for (std::size_t lane = 0; lane < processor.lanes(); ++lane) {

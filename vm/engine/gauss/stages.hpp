@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include <variant>
 #include "vm/engine/execute/processor.hpp"
 #include "vm/engine/link/replicas.hpp"
 
@@ -18,6 +19,8 @@ using StagePlace = std::vector<Place>;
 class Stages {
  public:
   Stages(Executable& executable, std::size_t count);
+
+  static bool suitLanes(const Model& model, Precision precision, std::size_t count);
 
   std::size_t count() const { return count_; }
   bool onLanes() const { return onLanes_; }
@@ -37,13 +40,22 @@ class Stages {
   /// Adds to the routine the k-th power of a uniform value at stage k.
   StagePlace powers(Routine& routine, Place base);
 
-  /// Takes its rows one after the other. With one row, every stage gets the sum.
-  struct Matrix {
-    std::size_t rows;
-    /// Its registers, or for products in fixed point its entries.
+  /// On lanes, a register holds a column.
+  struct ColumnMatrix {
     Place first;
+  };
+  /// A register holds an entry.
+  struct EntryMatrix {
+    std::size_t rows;
+    Place first;
+  };
+  /// The machine keeps it.
+  struct IntegerMatrix {
+    std::size_t rows;
     std::shared_ptr<const std::vector<Number>> entries;
   };
+  using Matrix = std::variant<ColumnMatrix, EntryMatrix, IntegerMatrix>;
+  /// Takes its rows one after the other. With one row, every stage gets the sum.
   Matrix matrix(const std::vector<Number>& values);
   /// result_i = offset_i + scale * (the sum over j of matrix_ij source_j). A sum has one result and
   /// one offset, which may be the same field. No result may be a source.
@@ -71,12 +83,23 @@ class Stages {
     std::vector<Number> values;
   };
 
+  struct Scaling {
+    Place scale;
+    const StageField& offset;
+  };
   struct Product {
-    Matrix matrix;
+    IntegerMatrix matrix;
     StageField result;
     StageField source;
   };
 
+  // The two forms of `combine`, for each kind of matrix.
+  void multiply(Routine& routine, const StageField& result, const ColumnMatrix& matrix,
+                const StageField& source, const Scaling* scaling);
+  void multiply(Routine& routine, const StageField& result, const EntryMatrix& matrix,
+                const StageField& source, const Scaling* scaling);
+  void multiply(Routine& routine, const StageField& result, const IntegerMatrix& matrix,
+                const StageField& source, const Scaling* scaling);
   void sumOfProducts(Routine& routine, const Field& sum, Place weights, const StageField& source);
 
   Executable& executable_;

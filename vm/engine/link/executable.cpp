@@ -11,7 +11,7 @@ namespace homs::vm {
 Place Executable::scalars(std::size_t count) {
   constexpr std::size_t kMostRegisters = std::size_t{1} << 30U;
   if (count > kMostRegisters - scalars_) {
-    throw InputError("the model needs more than the limit of 2^30 registers");
+    throw MemoryError("the model needs more than the limit of 2^30 registers");
   }
   return {Place::Kind::Scalar, std::exchange(scalars_, scalars_ + count)};
 }
@@ -35,6 +35,23 @@ Field Executable::fieldLike(Field field) {
     part.first = part.domain == kScalarDomain ? scalars(part.places) : array(part.domain);
   }
   return field;
+}
+
+Field Executable::partOf(const Field& state, Column::Role role) const {
+  auto first = state.parts.begin();
+  const StateKind* kind = kStateKinds.data();
+  for (; kind->role != role; ++kind) {
+    first += std::ssize(program().*kind->variables);
+  }
+  return {{first, first + std::ssize(program().*kind->variables)}};
+}
+
+Field Executable::withMomenta(const Field& state, const Field& momenta) const {
+  Field result;
+  for (const StateKind& kind : kStateKinds) {
+    result.append(kind.role == Column::Role::Momentum ? momenta : partOf(state, kind.role));
+  }
+  return result;
 }
 
 Place Executable::constant(const std::string& text) {

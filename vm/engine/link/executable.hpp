@@ -9,6 +9,7 @@
 #include "homs/number.hpp"
 #include "vm/engine/link/index_tables.hpp"
 #include "vm/engine/link/routine.hpp"
+#include "vm/state/state_layout.hpp"
 
 namespace homs::vm {
 
@@ -26,10 +27,12 @@ class Executable {
   Executable(Model model, Precision precision)
       : model_(std::move(model)),
         precision_(precision),
+        layout_(model_.program()),
         tables_(std::make_shared<IndexTables>(model_)) {}
 
   const Model& model() const { return model_; }
   const bytecode::Program& program() const { return model_.program(); }
+  const StateLayout& layout() const { return layout_; }
   Precision precision() const { return precision_; }
   /// A register may hold several orbits or stages.
   bool allowsLanes() const { return vm::allowsLanes(model_, precision_); }
@@ -42,8 +45,13 @@ class Executable {
   Field field(const std::vector<bytecode::Variable>& variables);
   /// A new field with the shape of another.
   Field fieldLike(Field field);
-  /// A new field with the shape of the coordinates.
-  Field stateField() { return field(program().coordinates); }
+  /// New fields with the shape of the coordinates, and of the whole state.
+  Field coordinateField() { return field(program().coordinates); }
+  Field stateField() { return field(stateVariables(program())); }
+  /// One kind of state within a field of that shape.
+  Field partOf(const Field& state, Column::Role role) const;
+  /// Such a field with another in the place of its momenta.
+  Field withMomenta(const Field& state, const Field& momenta) const;
 
   /// A register that holds this value; equal texts share one.
   Place constant(const std::string& text);
@@ -71,6 +79,7 @@ class Executable {
 
   Model model_;
   Precision precision_;
+  StateLayout layout_;
   std::shared_ptr<IndexTables> tables_;
   std::size_t scalars_ = 0;
   std::size_t locals_ = 0;

@@ -50,8 +50,11 @@ LinkedUnit::LinkedUnit(Executable& executable, const bytecode::Unit& unit, const
   scalars_[unit.tau] = inputs.tau;
   scalars_[unit.time] = inputs.time;
   bind(unit.parameters, inputs.parameters);
-  bind(unit.coordinates, inputs.coordinates);
-  bind(unit.momenta, inputs.momenta);
+  for (const StateKind& kind : kStateKinds) {
+    if (!(unit.*kind.binding).empty()) {
+      bind(unit.*kind.binding, executable.partOf(inputs.state, kind.role));
+    }
+  }
   for (const bytecode::Constant& constant : unit.constants) {
     scalars_[constant.place] = executable.constant(constant.value);
   }

@@ -12,8 +12,8 @@ struct UnitInputs {
   Place tau;
   Place time;
   Field parameters;
-  Field coordinates;
-  Field momenta;
+  /// Empty for a unit that takes none.
+  Field state;
 };
 
 class LinkedUnit {

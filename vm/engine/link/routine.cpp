@@ -80,11 +80,6 @@ Field joined(std::initializer_list<const Field*> fields) {
   return all;
 }
 
-std::array<Field, 2> halves(const Field& field) {
-  const auto middle = field.parts.begin() + std::ssize(field.parts) / 2;
-  return {Field{{field.parts.begin(), middle}}, Field{{middle, field.parts.end()}}};
-}
-
 void Routine::append(Pass pass) {
   if (!pass.code.empty() || !pass.transfers.empty()) {
     passes_.push_back(std::make_shared<const Pass>(std::move(pass)));

@@ -131,9 +131,6 @@ struct Field {
 /// Several fields as one list.
 Field joined(std::initializer_list<const Field*> fields);
 
-/// The two lists of equal shape that a field was joined from.
-std::array<Field, 2> halves(const Field& field);
-
 /// An operand of `Routine::each`: a field, or one register for all elements.
 struct Operand {
   Operand(const Field& all) : field(&all) {}

@@ -15,8 +15,10 @@ VectorField::VectorField(Executable& executable, const UnitInputs& inputs) {
   if (unit.has("velocity")) {
     velocity = unit.kernel("velocity");
   } else {
-    velocity.outputs = executable.stateField();
-    velocity.routine.each(bytecode::Opcode::Copy, {velocity.outputs, inputs.momenta});
+    velocity.outputs = executable.coordinateField();
+    velocity.routine.each(
+        bytecode::Opcode::Copy,
+        {velocity.outputs, executable.partOf(inputs.state, Column::Role::Momentum)});
   }
   rates = {velocity.routine, joined({&velocity.outputs, &unit.kernel("force").outputs})};
   rates.routine.append(unit.kernel("force").routine);
@@ -26,11 +28,11 @@ VectorField VectorField::velocities(Executable& executable, const UnitInputs& in
   const bytecode::Unit* const split = executable.program().find(bytecode::kSplit);
   VectorField field;
   if (split != nullptr && split->find("velocity") == nullptr) {
-    field.rates.outputs = inputs.momenta;
+    field.rates.outputs = executable.partOf(inputs.state, Column::Role::Momentum);
     return field;
   }
   field = VectorField(executable, inputs);
-  field.rates.outputs = halves(field.rates.outputs)[0];
+  field.rates.outputs = executable.partOf(field.rates.outputs, Column::Role::Coordinate);
   PlaceSet needed;
   for (const Place place : field.rates.outputs.chunks()) {
     needed.insert(place);

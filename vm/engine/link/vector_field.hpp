@@ -11,7 +11,7 @@ struct VectorField {
   static VectorField velocities(Executable& executable, const UnitInputs& inputs);
 
   Routine setup;
-  /// Gives dq/dt, and then dp/dt.
+  /// Gives the time derivative of the state.
   LinkedUnit::Kernel rates;
 
  private:

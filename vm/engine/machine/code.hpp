@@ -131,7 +131,7 @@ constexpr Word header(Action action, Word count) {
 inline constexpr double kNoSize = -std::numeric_limits<double>::infinity();
 
 /// How far a lane's iteration is from its end, in such logarithms.
-struct Gauge {
+struct Residual {
   double relative = kNoSize;  ///< The largest change of a component against that component's size.
   double change = kNoSize;    ///< The largest change among the components that have not settled.
   double scale = kNoSize;     ///< The largest size of a component.
@@ -160,7 +160,7 @@ struct alignas(128) Context {
   LaneMask notFinite = 0;
   LaneMask unsettled = 0;
   LaneMask changed = 0;
-  std::array<Gauge, kMaxLanes> gauges;
+  std::array<Residual, kMaxLanes> residuals;
 };
 
 /// Elements `source`, `source + 1`, ... of a map go to `target`, `target + stride`, ...

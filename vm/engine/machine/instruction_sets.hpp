@@ -10,5 +10,7 @@ namespace homs::vm {
 std::vector<std::string> instructionSets();
 /// Makes later machines use one of those, for tests and benchmarks.
 void useInstructionSet(const std::string& name);
+/// Likewise, makes them do with or without resident code.
+void useResidentCode(bool wanted);
 
 }  // namespace homs::vm

@@ -386,19 +386,19 @@ class Interpreter {
     }
   }
 
-  /// Fills the gauges, for an iteration that is slow to settle.
+  /// Fills the residuals, for an iteration that is slow to settle.
   HWY_INLINE void runMeasure(Word count) {
     const auto [change, x, y, z] = operands<4>();
     for (std::size_t lane = 0; lane < a_.width(); ++lane) {
-      Gauge& gauge = context_.gauges[context_.lanesAreOrbits ? lane : 0];
+      Residual& residual = context_.residuals[context_.lanesAreOrbits ? lane : 0];
       for (std::size_t i = lane, left = count; left != 0; --left, i += a_.width()) {
         const double size = Arithmetic::logOf(change[i]);
         const double scale = std::max({Arithmetic::logOf(x[i]), Arithmetic::logOf(y[i]),
                                        Arithmetic::logOf(z[i]), Arithmetic::kSmallestScale});
-        gauge.relative = std::max(gauge.relative, size - scale);
-        gauge.scale = std::max(gauge.scale, scale);
+        residual.relative = std::max(residual.relative, size - scale);
+        residual.scale = std::max(residual.scale, scale);
         if (size - scale > context_.tolerance.change) {
-          gauge.change = std::max(gauge.change, size);
+          residual.change = std::max(residual.change, size);
         }
       }
     }

@@ -53,10 +53,11 @@ class MachineOf final : public Machine {
     }
   }
 
-  void declare([[maybe_unused]] const MatrixProduct& product) override {
-    if constexpr (requires { store_.declare(product); }) {
-      store_.declare(product);
+  MultiprecisionOperations* multiprecision() override {
+    if constexpr (std::is_base_of_v<MultiprecisionOperations, Store>) {
+      return &store_;
     }
+    return nullptr;
   }
 
   std::unique_ptr<ResidentRoutine> bind(const ResidentCode& code, std::size_t lanes) override {
@@ -133,13 +134,6 @@ class MachineOf final : public Machine {
 
   double scaled(Offset place, long exponent) override {
     return Store::scaled(memory_[place], exponent);
-  }
-
-  void addScaled([[maybe_unused]] Offset place, [[maybe_unused]] double value,
-                 [[maybe_unused]] long exponent) override {
-    if constexpr (requires { Store::addScaled(memory_[place], value, exponent); }) {
-      Store::addScaled(memory_[place], value, exponent);
-    }
   }
 
  private:

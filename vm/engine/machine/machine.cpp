@@ -43,6 +43,8 @@ std::atomic<std::int64_t>& chosenTarget() {
   return target;
 }
 
+std::atomic<bool> residentCodeWanted = true;
+
 }  // namespace
 
 std::vector<std::string> instructionSets() {
@@ -63,6 +65,10 @@ void useInstructionSet(const std::string& name) {
   throw InputError("this machine lacks the instruction set '" + name + "'");
 }
 
+void useResidentCode(bool wanted) {
+  residentCodeWanted = wanted;
+}
+
 std::unique_ptr<Machine> makeMachine(const MachineSize& size) {
   switch (size.precision.kind()) {
     case Precision::Kind::Double: return makeDoubleMachine(size, chosenTarget());
@@ -72,7 +78,8 @@ std::unique_ptr<Machine> makeMachine(const MachineSize& size) {
 }
 
 bool runsResidentCode(Precision precision) {
-  return precision == Precision() && (chosenTarget() & (HWY_AVX2 | HWY_AVX3)) != 0;
+  return residentCodeWanted && precision == Precision() &&
+         (chosenTarget() & (HWY_AVX2 | HWY_AVX3)) != 0;
 }
 
 std::size_t bytesPerElement(Precision precision) {

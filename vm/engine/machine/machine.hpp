@@ -30,6 +30,17 @@ struct MatrixProduct {
   std::vector<Vector> vectors;
 };
 
+/// What only the machine for multiprecision does.
+class MultiprecisionOperations {
+ public:
+  virtual ~MultiprecisionOperations() = default;
+
+  /// Gives the next number, from 0, to a product for Glue::Multiply.
+  virtual void declare(const MatrixProduct& product) = 0;
+  /// Adds value * 2^exponent to an element.
+  virtual void addScaled(Offset place, double value, long exponent) = 0;
+};
+
 class Machine {
  public:
   virtual ~Machine() = default;
@@ -44,8 +55,8 @@ class Machine {
   /// Only where `runsResidentCode`.
   virtual std::unique_ptr<ResidentRoutine> bind(const ResidentCode& code, std::size_t lanes) = 0;
 
-  /// Gives the next number, from 0, to a product for Glue::Multiply. Only in multiprecision.
-  virtual void declare(const MatrixProduct& product) = 0;
+  /// Null in the other precisions.
+  virtual MultiprecisionOperations* multiprecision() = 0;
 
   /// result[source] = array[target] over the runs.
   virtual void gather(Offset result, Offset array, std::span<const IndexRun> runs) = 0;
@@ -61,8 +72,6 @@ class Machine {
   virtual void get(Offset place, Number& value) = 0;
   /// An element times 2^exponent, to the digits of a double.
   virtual double scaled(Offset place, long exponent) = 0;
-  /// Adds value * 2^exponent to an element. Only in multiprecision.
-  virtual void addScaled(Offset place, double value, long exponent) = 0;
 };
 
 struct MachineSize {

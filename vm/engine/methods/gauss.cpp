@@ -5,9 +5,9 @@
 
 #include "vm/engine/gauss/collocation.hpp"
 #include "vm/engine/gauss/error_estimate.hpp"
-#include "vm/engine/gauss/mass_watch.hpp"
+#include "vm/engine/gauss/mass_matrix_check.hpp"
 #include "vm/engine/gauss/refiner.hpp"
-#include "vm/engine/gauss/stage_watch.hpp"
+#include "vm/engine/gauss/stage_polynomials.hpp"
 #include "vm/engine/solve/stage_solver.hpp"
 
 namespace homs::vm {
@@ -44,14 +44,15 @@ class GaussStepper final : public Stepper {
       unevenGuess_ = executable.add(
           inSequence({open, collocation.extrapolateUnevenly(), own.increments, own.settle}));
     }
-    if (!settings.watches.empty() && stages_.count() >= StageWatch::kFewestStages) {
+    if (!settings.thresholds.empty() && stages_.count() >= StagePolynomials::kFewestStages) {
       setup.append(
-          stageWatch_.emplace(executable, orbit, stages_, collocation, settings.watches).setup());
+          polynomials_.emplace(executable, orbit, stages_, collocation, settings.thresholds)
+              .setup());
     }
     restartStages_ = executable.add(inSequence({own.increments, own.settle}));
     StageRoutines routines = iteration(executable, own, unknowns.first(1));
     routines.stall.probe = executable.add(probe(executable, own, unknowns[0]));
-    // With fewer stages the steps are so short that a plain round gains as much for its cost.
+    // With fewer stages the steps are so short that a plain iteration gains as much for its cost.
     constexpr std::size_t kFewestRefinedStages = 6;
     if (stages_.inFixedPoint() && stages_.count() >= kFewestRefinedStages) {
       refiner_ = std::make_unique<Refiner>(executable.model(), orbit, unknowns[0]);
@@ -61,7 +62,8 @@ class GaussStepper final : public Stepper {
       }
       openAtRest_ = executable.add(rest);
     }
-    solver_.emplace(routines, executable.precision(), settings.epsilon, refiner_.get());
+    solver_.emplace(routines, executable.precision(), settings.epsilon);
+    iterate_ = routines.iterate;
 
     Routine close = own.close;
     if (unknowns.size() > 1) {
@@ -81,7 +83,7 @@ class GaussStepper final : public Stepper {
 
     Routine restart = orbit.clock.read();
     if (executable.program().find(bytecode::kMassSigns) != nullptr) {
-      restart.append(massWatch_.emplace(executable, orbit).restart());
+      restart.append(massCheck_.emplace(executable, orbit).restart());
     }
     setRoutines(executable, setup, restart);
   }
@@ -94,18 +96,19 @@ class GaussStepper final : public Stepper {
     for (ErrorEstimate& estimate : estimates_) {
       estimate.bind(processor);
     }
+
     if (refiner_) {
       refiner_->bind(processor);
     }
-    if (stageWatch_) {
-      stageWatch_->bind(processor);
+    if (polynomials_) {
+      polynomials_->bind(processor);
     }
   }
 
-  StepFailures step(Processor& processor, LaneMask lanes, StepKind kind) override {
+  StepFailures propose(Processor& processor, LaneMask lanes, StepKind kind) override {
     StepFailures failures;
     LaneMask failed = guessInDouble(processor, kind)
-                          ? solver_->solve(processor, lanes)
+                          ? solve(processor, lanes)
                           : solveFrom(kind.uneven ? unevenGuess_ : guess_, processor, lanes);
     if (failed != 0 && !kind.tentative) {
       // After a long step or a kink, the guess can be worse than none.
@@ -113,25 +116,26 @@ class GaussStepper final : public Stepper {
       failed = solveFrom(restartStages_, processor, failed);
       failures.notFinite = solver_->notFiniteAtOnce();
     }
-    if (failed != 0 && massWatch_ && !kind.tentative) {
-      failures.singularMass = failed & massWatch_->foresee(processor);
+    if (failed != 0 && massCheck_ && !kind.tentative) {
+      failures.singularMass = failed & massCheck_->foresee(processor);
     }
     if (tangentSolver_) {
       processor.run(openTangents_);
       failed |= tangentSolver_->solve(processor, lanes & ~failed);
     }
-    if (kind.watched && stageWatch_) {
-      stageWatch_->look(processor);
+    if (kind.watched && polynomials_) {
+      polynomials_->look(processor);
     }
     processor.run(close_);
-    if (massWatch_) {
-      failures.singularMass |= lanes & ~failed & massWatch_->check(processor);
+    if (massCheck_) {
+      failures.singularMass |= lanes & ~failed & massCheck_->check(processor);
     }
     failures.diverged = failed & ~failures.notFinite;
     return failures;
   }
 
-  void assess(Processor& processor, LaneMask lanes, std::span<StepOutcome> outcomes) override {
+  void estimateErrors(Processor& processor, LaneMask lanes,
+                      std::span<StepOutcome> outcomes) override {
     estimates_.front().measure(processor, lanes, outcomes);
     if (estimates_.size() > 1) {
       assessTangents(processor, lanes, outcomes);
@@ -140,18 +144,18 @@ class GaussStepper final : public Stepper {
                 [&](std::size_t lane) { outcomes[lane].iterations = solver_->iterationsOf(lane); });
   }
 
-  LaneMask mayCross(Processor& processor, std::size_t watch) override {
-    return stageWatch_ ? stageWatch_->mayCross(processor, watch) : 0;
+  LaneMask mayCross(Processor& processor, std::size_t threshold) override {
+    return polynomials_ ? polynomials_->mayCross(processor, threshold) : 0;
   }
 
-  void readShape(Processor& processor, std::size_t lane, std::size_t watch,
+  void readShape(Processor& processor, std::size_t lane, std::size_t threshold,
                  std::vector<Number>& shape) override {
-    if (stageWatch_) {
-      stageWatch_->readShape(processor, lane, watch, shape);
+    if (polynomials_) {
+      polynomials_->readShape(processor, lane, threshold, shape);
     }
   }
 
-  std::vector<std::uint64_t> takeIterations() override { return solver_->counts().take(); }
+  IterationCounts* iterations() override { return &solver_->counts(); }
 
  private:
   /// At an equilibrium the orbit alone would allow any step. Elsewhere the tangents should seldom
@@ -182,10 +186,17 @@ class GaussStepper final : public Stepper {
     return kind.uneven && refiner_->guess(processor);
   }
 
+  LaneMask solve(Processor& processor, LaneMask lanes) {
+    return solver_->solve(processor, lanes,
+                          refiner_ && lanes != 0
+                              ? refiner_->refine(processor, iterate_, solver_->negligible())
+                              : HeadStart());
+  }
+
   LaneMask solveFrom(RoutineId start, Processor& processor, LaneMask lanes) {
     processor.context().active = processor.elementsOf(lanes);
     processor.run(start);
-    return solver_->solve(processor, lanes);
+    return solve(processor, lanes);
   }
 
   static void addMeasure(Routine& routine, const StageField& changes,
@@ -247,19 +258,29 @@ class GaussStepper final : public Stepper {
   RoutineId guess_{};
   RoutineId unevenGuess_{};
   RoutineId openAtRest_{};
+  RoutineId iterate_{};
   RoutineId restartStages_{};
   RoutineId openTangents_{};
   RoutineId close_{};
   std::unique_ptr<Refiner> refiner_;
   std::optional<StageSolver> solver_;
   std::optional<StageSolver> tangentSolver_;
-  std::optional<MassWatch> massWatch_;
+  std::optional<MassMatrixCheck> massCheck_;
   /// With tentative steps: that of the orbit, and that of any tangents.
   std::vector<ErrorEstimate> estimates_;
-  std::optional<StageWatch> stageWatch_;
+  std::optional<StagePolynomials> polynomials_;
 };
 
 }  // namespace
+
+StepCost costOfGauss(const Model& model, int order, Precision precision) {
+  const double stages = order / 2.0;
+  const bool secondOrder = model.program().find(bytecode::kSplit) != nullptr;
+  return {.kernelRuns = order * (2 + order / 8.0),
+          .stages = stages,
+          .onLanes = Stages::suitLanes(model, precision, static_cast<std::size_t>(stages)),
+          .memory = secondOrder ? stages : order};
+}
 
 std::unique_ptr<Stepper> makeGauss(Executable& executable, const OrbitPlaces& orbit,
                                    const StepperSettings& settings) {

@@ -1,7 +1,6 @@
 // The kick-move-kick step. The closing kick's force also opens the next step.
 #include "vm/engine/methods/kick_move_kick.hpp"
 
-#include <bit>
 #include <utility>
 
 #include "vm/engine/solve/push_solver.hpp"
@@ -23,10 +22,10 @@ class KickMoveKickStepper final : public Stepper {
     const bytecode::Program& program = executable.program();
     const LinkedUnit unit(
         executable, program.unit(bytecode::kickMoveKickUnit(settings.order)),
-        {orbit.clock.tau, orbit.clock.time, orbit.parameters, points_[0].q, iterate_[0]});
+        orbit.inputsAt(orbit.clock.time, joined({&points_[0].q, iterate_.data()})));
     TangentLinker linker(executable, orbit);
     const Routine setup = linker.extendSetup(unit);
-    linker.addInput(orbit.ofEachPoint(&PhasePoint::q));
+    linker.addInput(orbit.ofEachPoint(&StatePoint::q));
     linker.addInput(iterate_);
     const TangentKernel kick = linker.extend(unit.kernel("kick"), true);
     const TangentKernel move = linker.extend(unit.kernel("move"), false);
@@ -40,7 +39,7 @@ class KickMoveKickStepper final : public Stepper {
     Routine open;
     Routine close = move.routine;
     for (std::size_t k = 0; k < points_.size(); ++k) {
-      const PhasePoint& point = points_[k];
+      const StatePoint& point = points_[k];
       if (k > 0 || !predicts) {
         open.each(Copy, {last_[k], executable.constant("0")});
       }
@@ -58,7 +57,7 @@ class KickMoveKickStepper final : public Stepper {
     close.append(orbit.clock.tick(executable));
     close.append(kick.routine);
     for (std::size_t k = 0; k < points_.size(); ++k) {
-      const PhasePoint& point = points_[k];
+      const StatePoint& point = points_[k];
       close.each(Add, {point.dp, point.dp, kick.outputs[k]});
       close.each(Glue::Commit, {point.p, point.p, point.dp});
     }
@@ -66,6 +65,7 @@ class KickMoveKickStepper final : public Stepper {
     if (!unit.has("push")) {
       open.append(close);
       open_ = executable.add(open);
+      explicitSteps_.emplace(Precision());
       return;
     }
     open_ = executable.add(open);
@@ -82,13 +82,13 @@ class KickMoveKickStepper final : public Stepper {
     }
   }
 
-  StepFailures step(Processor& processor, LaneMask lanes, StepKind kind) override {
+  StepFailures propose(Processor& processor, LaneMask lanes, StepKind kind) override {
     if (kind.uneven && dropGuess_) {
       processor.run(*dropGuess_);
     }
     processor.run(open_);
-    if (solvers_.empty()) {
-      explicitSteps_ += static_cast<std::uint64_t>(std::popcount(lanes));
+    if (explicitSteps_) {
+      explicitSteps_->add(0, lanes);
       return {};
     }
     LaneMask diverged = 0;
@@ -99,18 +99,17 @@ class KickMoveKickStepper final : public Stepper {
     return {diverged};
   }
 
-  std::vector<std::uint64_t> takeIterations() override {
-    return solvers_.empty() ? std::vector{std::exchange(explicitSteps_, 0)}
-                            : solvers_.front().counts().take();
+  IterationCounts* iterations() override {
+    return explicitSteps_ ? &*explicitSteps_ : &solvers_.front().counts();
   }
 
  private:
   /// Leaves in `last_` a guess at the orbit's next push, from that of the last steps.
   void addPrediction(Executable& executable, Routine& close) {
-    std::array<Field, kMostOperands - 1> d;
+    std::array<Field, kPushHistory - 1> d;
     Field history = last_[0];
     for (Field& difference : d) {
-      history.append(difference = executable.stateField());
+      history.append(difference = executable.coordinateField());
     }
     close.each(Glue::Predict, {last_[0], d[0], d[1], d[2], d[3], d[4], d[5], d[6]});
     remember({"push", history});
@@ -137,7 +136,7 @@ class KickMoveKickStepper final : public Stepper {
   /// settled, and scales the push's response back up.
   RoutineId probe(Executable& executable, const LinkedUnit::Kernel& push) const {
     using enum bytecode::Opcode;
-    const Field response = executable.stateField();
+    const Field response = executable.coordinateField();
     Routine routine = push.routine;
     routine.each(Copy, {response, push.outputs});
     routine.each(Fma, {iterate_[0], change_[0], executable.constant("1/65536"), iterate_[0]});
@@ -149,7 +148,7 @@ class KickMoveKickStepper final : public Stepper {
     return executable.add(routine);
   }
 
-  std::vector<PhasePoint> points_;
+  std::vector<StatePoint> points_;
   /// P, the momentum after the opening kick, the last value of the push, and its last change.
   std::vector<Field> iterate_;
   std::vector<Field> kicked_;
@@ -160,7 +159,7 @@ class KickMoveKickStepper final : public Stepper {
   RoutineId close_{};
   std::optional<RoutineId> dropGuess_;
   std::vector<PushSolver> solvers_;
-  std::uint64_t explicitSteps_ = 0;
+  std::optional<IterationCounts> explicitSteps_;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 
 #include "homs/error.hpp"
 #include "homs/limits.hpp"
+#include "vm/engine/control/controls.hpp"
 #include "vm/engine/methods/gauss.hpp"
 #include "vm/engine/methods/kick_move_kick.hpp"
 #include "vm/engine/methods/split.hpp"
@@ -32,23 +33,27 @@ std::span<const MethodInfo> methodTable() {
        .unit = [](const bytecode::Program&,
                   int order) { return bytecode::kickMoveKickUnit(order); },
        .unitPerOrder = true,
-       .iterates = true,
+       .symplectic = true,
        .iteration = "push iteration",
-       .kernelRuns = [](int order) { return order == 2 ? 1.0 : 2.5; },
-       .make = makeKickMoveKick},
+       .cost =
+           [](const Model& model, int order, Precision) {
+             return StepCost{.kernelRuns = order == 2 ? 1.0 : 2.5,
+                             .memory = order == 2 || model.looped() ? 0.0 : kPushHistory};
+           },
+       .makeStepper = makeKickMoveKick},
       {.method = Method::Split,
        .name = "split",
        .orders = splittingOrders(),
        .preferredOrder = [](Precision) { return 8; },
        .unit = [](const bytecode::Program&, int) { return std::string(bytecode::kSplit); },
        .unitPerOrder = false,
-       .iterates = false,
+       .symplectic = true,
        .weightDigits = kSplittingDigits,
-       .kernelRuns =
-           [](int order) {
-             return std::floor(static_cast<double>(splitting(order).weights.size()) / 2);
+       .cost =
+           [](const Model&, int order, Precision) {
+             return StepCost{std::floor(static_cast<double>(splitting(order).weights.size()) / 2)};
            },
-       .make = makeSplit},
+       .makeStepper = makeSplit},
       {.method = Method::Gauss,
        .name = "gauss",
        .orders = evenOrdersUpTo(limits::kMaxGaussOrder),
@@ -61,11 +66,12 @@ std::span<const MethodInfo> methodTable() {
                                                                          : bytecode::kSplit);
            },
        .unitPerOrder = false,
-       .iterates = true,
+       .symplectic = true,
        .iteration = "stage iteration",
-       .adapts = true,
-       .kernelRuns = [](int order) { return order * (2 + order / 8.0); },
-       .make = makeGauss}};
+       .longSteps = true,
+       .cost = costOfGauss,
+       .makeStepper = makeGauss,
+       .makeControl = makeTrialSteps}};
   return table;
 }
 
@@ -77,9 +83,9 @@ const MethodInfo& methodInfo(Method method) {
   return *found;
 }
 
-const MethodInfo& automaticMethod(const bytecode::Program& program) {
+const MethodInfo& automaticMethod(const bytecode::Program& program, bool adaptive) {
   const MethodInfo& usual = methodInfo(Method::KickMoveKick);
-  return usual.serves(program) ? usual : methodInfo(Method::Gauss);
+  return usual.serves(program) && !adaptive ? usual : methodInfo(Method::Gauss);
 }
 
 std::vector<int> MethodInfo::ordersIn(const bytecode::Program& program) const {

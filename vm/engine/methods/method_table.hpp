@@ -10,25 +10,26 @@
 #include <vector>
 
 #include "homs/integrator.hpp"
-#include "vm/engine/orbit/watch.hpp"
+#include "vm/engine/step/step_control.hpp"
 
 namespace homs::vm {
 
 class Executable;
 class Stepper;
 struct OrbitPlaces;
+struct Proposals;
+struct StepperSettings;
 
-struct StepperSettings {
-  int order = 0;
-  std::optional<Number> epsilon;
-  /// Some steps will be uneven, or tentative, in the sense of StepKind.
-  bool uneven = false;
-  bool tentative = false;
-  /// The uneven steps will differ between the lanes.
-  bool stepPerLane = false;
-  std::vector<Watch> watches;
-  /// The tangents are results themselves, and need nearly the orbit's accuracy.
-  bool exactTangents = false;
+/// What one step asks of the machine, for estimates of time and memory.
+struct StepCost {
+  /// About how often it runs the kernels of its unit.
+  double kernelRuns = 1;
+  /// The values that it holds of each value in those kernels.
+  double stages = 1;
+  /// The stages lie side by side in a register, so that one instruction serves them all.
+  bool onLanes = false;
+  /// The numbers that it carries to the next step for each coordinate, beside the state's carry.
+  double memory = 0;
 };
 
 struct MethodInfo {
@@ -43,19 +44,22 @@ struct MethodInfo {
   std::string (*unit)(const bytecode::Program&, int order);
   /// Each order has a unit of its own, which the compiler makes up to its `maxOrder`.
   bool unitPerOrder;
-  /// A step solves an equation, to the tolerance `epsilon`.
-  bool iterates;
-  /// What messages call that iteration.
+  /// A fixed step keeps the symplectic form, so that the energy does not drift.
+  bool symplectic;
+  /// What messages call the iteration with which a step solves its equation; empty if it has none.
   std::string_view iteration;
-  /// It can estimate its error, and so take adaptive steps.
-  bool adapts = false;
+  /// It has orders to spare, and at those its steps are too long for the other methods.
+  bool longSteps = false;
   /// The digits of its stored weights above order 2, if it has such.
   std::optional<int> weightDigits;
-  /// About how often a step runs the kernels of its unit, for estimates of cost.
-  double (*kernelRuns)(int order);
+  StepCost (*cost)(const Model&, int order, Precision);
   /// Adds the method's routines to the executable.
-  std::unique_ptr<Stepper> (*make)(Executable&, const OrbitPlaces&, const StepperSettings&);
+  std::unique_ptr<Stepper> (*makeStepper)(Executable&, const OrbitPlaces&, const StepperSettings&);
+  /// For adaptive steps; null if it takes only fixed ones.
+  std::unique_ptr<StepControl> (*makeControl)(const Proposals&, Adaptation, int order) = nullptr;
 
+  bool iterates() const { return !iteration.empty(); }
+  bool adapts() const { return makeControl != nullptr; }
   bool serves(const bytecode::Program& program) const {
     return program.find(unit(program, orders.front())) != nullptr;
   }
@@ -67,6 +71,6 @@ std::span<const MethodInfo> methodTable();
 /// Not for Method::Automatic.
 const MethodInfo& methodInfo(Method method);
 /// The method that Method::Automatic stands for.
-const MethodInfo& automaticMethod(const bytecode::Program& program);
+const MethodInfo& automaticMethod(const bytecode::Program& program, bool adaptive);
 
 }  // namespace homs::vm

@@ -23,7 +23,7 @@ class SplitStepper final : public Stepper {
         p_(fieldPerPoint(executable, orbit)) {
     const Place stageTime = executable.scalars();
     const LinkedUnit unit(executable, executable.program().unit(bytecode::kSplit),
-                          {orbit.clock.tau, stageTime, orbit.parameters, q_[0], p_[0]});
+                          orbit.inputsAt(stageTime, joined({q_.data(), p_.data()})));
     TangentLinker linker(executable, orbit);
     Routine setup = linker.extendSetup(unit);
     if (unit.has("velocity")) {
@@ -62,7 +62,7 @@ class SplitStepper final : public Stepper {
     }
     addMultiples(executable);
     if (stepPerLane_) {
-      scratch_ = {executable.stateField(), executable.stateField()};
+      scratch_ = {executable.coordinateField(), executable.coordinateField()};
       for (Multiple& multiple : multiples_) {
         multiple.parts = executable.scalars(2);
         setup.emit(bytecode::Opcode::Dot2, {multiple.place, orbit.clock.tau, multiple.parts,
@@ -91,7 +91,7 @@ class SplitStepper final : public Stepper {
       force(step, 0);
     }
     for (std::size_t k = 0; k < points_.size(); ++k) {
-      const PhasePoint& point = points_[k];
+      const StatePoint& point = points_[k];
       if (method_.kickFirst) {
         step.each(bytecode::Opcode::Fma, {point.dp, weight(last), force_.outputs[k], point.dp});
       }
@@ -124,7 +124,7 @@ class SplitStepper final : public Stepper {
     }
   }
 
-  StepFailures step(Processor& processor, LaneMask /*lanes*/, StepKind /*kind*/) override {
+  StepFailures propose(Processor& processor, LaneMask /*lanes*/, StepKind /*kind*/) override {
     processor.run(step_);
     return {};
   }
@@ -178,7 +178,7 @@ class SplitStepper final : public Stepper {
 
   void kickAndDriftPerLane(Routine& step, std::size_t k, std::size_t stage) const {
     using enum bytecode::Opcode;
-    const auto& [q, p, dq, dp] = points_[k];
+    const auto& [state, carry, q, p, dq, dp] = points_[k];
     const auto& [momentum, length] = scratch_;
     step.each(Add, {momentum, p, dp});
     advance(step, momentum, dp, force_.outputs[k], weight(stage));
@@ -217,7 +217,7 @@ class SplitStepper final : public Stepper {
 
   void kickAndDrift(Routine& step, std::size_t stage) const {
     for (std::size_t k = 0; k < points_.size(); ++k) {
-      const auto& [q, p, dq, dp] = points_[k];
+      const auto& [state, carry, q, p, dq, dp] = points_[k];
       const Field& force = force_.outputs[k];
       if (coupledVelocity_) {
         advance(step, p_[k], dp, force, weight(stage));
@@ -238,7 +238,7 @@ class SplitStepper final : public Stepper {
     }
   }
 
-  std::vector<PhasePoint> points_;
+  std::vector<StatePoint> points_;
   Splitting method_;
   bool stepPerLane_;
   std::array<Field, 2> scratch_;

@@ -1,7 +1,7 @@
 // The explicit splittings.
 #pragma once
 
-#include "vm/engine/methods/stepper.hpp"
+#include "vm/engine/step/stepper.hpp"
 
 namespace homs::vm {
 

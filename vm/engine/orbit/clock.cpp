@@ -142,10 +142,10 @@ Moment Clock::now(std::size_t lane) const {
                         : Moment{timeAfter(steps(lane), tau_, startTime(lane))};
 }
 
-bool Clock::hasReached(std::size_t lane, const Number& time, double direction) const {
+bool Clock::hasReached(std::size_t lane, const Number& time) const {
   const double ahead = time.toDouble() - get(places_.time, lane).toDouble();
   const Number left = ahead != 0 ? ahead : now(lane).until(time);
-  return direction > 0 ? left <= 0.0 : left >= 0.0;
+  return tau_.toDouble() > 0 ? left <= 0.0 : left >= 0.0;
 }
 
 void Clock::pauseAt(std::size_t lane, std::uint64_t steps) {
@@ -178,8 +178,8 @@ LaneMask Clock::alarmed(LaneMask lanes) const {
   LaneMask result = 0;
   forEachLane(lanes & armed_, [&](std::size_t lane) {
     const Lane& own = lanes_[lane];
-    const bool due = places_.summed ? hasReached(lane, own.alarmTime, tau_.toDouble())
-                                    : steps(lane) >= own.alarmStep;
+    const bool due =
+        places_.summed ? hasReached(lane, own.alarmTime) : steps(lane) >= own.alarmStep;
     result |= due ? maskOf(lane) : 0;
   });
   return result;

@@ -63,16 +63,26 @@ class Clock {
   }
   const Number& startTime(std::size_t lane) const { return lanes_[lane].startTime; }
   Moment now(std::size_t lane) const;
+  Number time(std::size_t lane) const { return now(lane).time; }
   Number lastStep(std::size_t lane) const {
     return places_.summed ? get(places_.lastTau, lane) : tau_;
   }
-  /// With summed steps: whether the last one has got to this time.
-  bool hasReached(std::size_t lane, const Number& time, double direction) const;
 
+  /// With summed steps, each lane stays before the step that would get to this time.
+  void endAt(const std::optional<Number>& time) { end_ = time; }
+  /// Whether the lane's last step has.
+  bool hasPassedEnd(std::size_t lane) const { return end_ && hasReached(lane, *end_); }
+  std::optional<double> spanFrom(const Number& time) const {
+    return end_ ? std::optional(abs(*end_ - time).toDouble()) : std::nullopt;
+  }
+
+  /// Steps stop at this count of the lane's own, whatever orbit is loaded.
   void pauseAt(std::size_t lane, std::uint64_t steps);
   /// The running lanes that stand at their pause.
   LaneMask paused() const;
+  /// Steps stop after the one that gets a running lane to this time.
   void alarmAt(std::size_t lane, const std::optional<Number>& time);
+  bool hasAlarms() const { return (armed_ & running_) != 0; }
   /// Of these lanes, those whose last step has got to their alarm.
   LaneMask alarmed(LaneMask lanes) const;
   /// No lane gets to its pause in fewer steps, nor with a fixed step to its alarm.
@@ -96,10 +106,12 @@ class Clock {
     processor_.set(processor_.offset(place), lane, value);
   }
   Number get(Place place, std::size_t lane) const;
+  bool hasReached(std::size_t lane, const Number& time) const;
 
   ClockPlaces places_;
   Processor& processor_;
   Number tau_;
+  std::optional<Number> end_;
   std::vector<Lane> lanes_;
   LaneMask running_ = 0;
   LaneMask armed_ = 0;

@@ -21,7 +21,7 @@ struct Orbit {
   std::vector<Number> parameters;
   Number startTime;
   std::uint64_t steps = 0;
-  /// The coordinates, then the momenta, also of a Lagrangian.
+  /// As in its StateLayout, but with momenta also for a Lagrangian.
   std::vector<Number> state;
   /// What the method and the chaos indicators carry from step to step, under the names that they
   /// declare. Checkpoints keep these names. What is absent starts afresh.

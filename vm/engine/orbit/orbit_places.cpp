@@ -4,6 +4,16 @@
 
 namespace homs::vm {
 
+StatePoint::StatePoint(Executable& executable)
+    : state(executable.stateField()),
+      carry(executable.stateField()),
+      q(executable.partOf(state, Column::Role::Coordinate)),
+      p(executable.partOf(state, Column::Role::Momentum)),
+      dq(executable.partOf(carry, Column::Role::Coordinate)),
+      dp(executable.partOf(carry, Column::Role::Momentum)) {
+  executable.expose({&state, &carry});
+}
+
 OrbitPlaces::OrbitPlaces(Executable& executable, const TangentSettings& tangents, bool adaptive)
     : clock(executable, adaptive),
       parameters(executable.field(executable.program().parameters)),
@@ -17,17 +27,14 @@ OrbitPlaces::OrbitPlaces(Executable& executable, const TangentSettings& tangents
     }
   }
   for (std::size_t k = 0; k <= tangents.count(); ++k) {
-    const PhasePoint point = {executable.stateField(), executable.stateField(),
-                              executable.stateField(), executable.stateField()};
-    executable.expose({&point.q, &point.p, &point.dq, &point.dp});
-    points.push_back(point);
+    points.emplace_back(executable);
   }
 }
 
-std::vector<Field> OrbitPlaces::ofEachPoint(Field PhasePoint::*member) const {
+std::vector<Field> OrbitPlaces::ofEachPoint(Field StatePoint::*member) const {
   std::vector<Field> fields;
   fields.reserve(points.size());
-  for (const PhasePoint& point : points) {
+  for (const StatePoint& point : points) {
     fields.push_back(point.*member);
   }
   return fields;
@@ -84,7 +91,7 @@ TangentKernel TangentLinker::extend(const LinkedUnit::Kernel& kernel, bool lasti
 std::vector<Field> fieldPerPoint(Executable& executable, const OrbitPlaces& orbit) {
   std::vector<Field> fields;
   for (std::size_t k = 0; k < orbit.points.size(); ++k) {
-    fields.push_back(executable.stateField());
+    fields.push_back(executable.coordinateField());
   }
   return fields;
 }

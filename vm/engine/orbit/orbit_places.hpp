@@ -14,11 +14,16 @@
 
 namespace homs::vm {
 
-/// A point of phase space, or a tangent at it.
-struct PhasePoint {
+/// A state, or a tangent at it.
+struct StatePoint {
+  explicit StatePoint(Executable& executable);
+
+  Field state;
+  /// Within a step, the increments so far. Between steps, what rounding has left of them.
+  Field carry;
+  /// The parts of those two for the coordinates and the momenta.
   Field q;
   Field p;
-  /// Within a step, the increments so far. Between steps, what rounding has left of them.
   Field dq;
   Field dp;
 };
@@ -26,12 +31,18 @@ struct PhasePoint {
 struct OrbitPlaces {
   OrbitPlaces(Executable& executable, const TangentSettings& tangents, bool adaptive = false);
 
-  std::vector<Field> ofEachPoint(Field PhasePoint::*member) const;
+  std::vector<Field> ofEachPoint(Field StatePoint::*member) const;
+
+  /// For a unit that works on the orbit itself.
+  UnitInputs inputs() const { return inputsAt(clock.time, points[0].state); }
+  UnitInputs inputsAt(Place time, Field state) const {
+    return {clock.tau, time, parameters, std::move(state)};
+  }
 
   ClockPlaces clock;
   Field parameters;
   /// The orbit, and then its tangents.
-  std::vector<PhasePoint> points;
+  std::vector<StatePoint> points;
   /// For each tangent, its part in the parameters. These are empty unless one moves a parameter.
   std::vector<Field> parameterTangents;
   std::vector<bool> movedParameters;

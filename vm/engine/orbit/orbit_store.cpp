@@ -7,7 +7,7 @@ namespace homs::vm {
 OrbitStore::OrbitStore(Executable& executable, const OrbitPlaces& orbit,
                        std::vector<MemoryField> memory, bool backups)
     : memory_(std::move(memory)), parameterField_(orbit.parameters) {
-  current_.fields = {joined({&orbit.points[0].q, &orbit.points[0].p})};
+  current_.fields = {orbit.points[0].state};
   for (const MemoryField& entry : memory_) {
     executable.expose({&entry.field});
     current_.fields.push_back(entry.field);
@@ -67,8 +67,8 @@ void OrbitStore::load(Processor& processor, std::size_t lane, const Orbit& orbit
   }
 }
 
-void OrbitStore::save(Processor& processor, std::size_t lane, const Copy& from,
-                      Orbit& orbit) const {
+void OrbitStore::save(Processor& processor, std::size_t lane, bool fromBackup, Orbit& orbit) const {
+  const Copy& from = fromBackup ? backup_ : current_;
   processor.read(parameters_, lane, orbit.parameters);
   processor.read(from.views.at(0), lane, orbit.state);
   for (std::size_t k = 0; k < memory_.size(); ++k) {

@@ -12,19 +12,14 @@ class OrbitStore {
   /// With `backups`, it has room for a copy of all that a step changes.
   OrbitStore(Executable& executable, const OrbitPlaces& orbit, std::vector<MemoryField> memory,
              bool backups);
-  /// Once the executable has its processor, and before all else.
   void bind(const Processor& processor);
 
-  /// These three leave the orbit's time to the clock. Memory that the orbit lacks comes from
-  /// `fresh`, or is zero.
+  /// These two leave the orbit's time to the clock. Memory that the orbit lacks comes from `fresh`,
+  /// or is zero.
   void load(Processor& processor, std::size_t lane, const Orbit& orbit,
             const OrbitMemory& fresh) const;
-  void save(Processor& processor, std::size_t lane, Orbit& orbit) const {
-    save(processor, lane, current_, orbit);
-  }
-  void saveBackup(Processor& processor, std::size_t lane, Orbit& orbit) const {
-    save(processor, lane, backup_, orbit);
-  }
+  void save(Processor& processor, std::size_t lane, bool fromBackup, Orbit& orbit) const;
+
   bool hasBackups() const { return !backup_.fields.empty(); }
   void backUp(Processor& processor) const { processor.run(backUp_); }
   void restoreAll(Processor& processor) const { processor.run(restoreAll_); }
@@ -36,8 +31,6 @@ class OrbitStore {
     std::vector<Field> fields;
     std::vector<View> views;
   };
-
-  void save(Processor& processor, std::size_t lane, const Copy& from, Orbit& orbit) const;
 
   std::vector<MemoryField> memory_;
   Field parameterField_;

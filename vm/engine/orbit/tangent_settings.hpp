@@ -23,8 +23,8 @@ struct TangentSettings {
   bool movesParameters() const { return std::ranges::count(movedParameters, true) > 0; }
 };
 
-/// In an orbit's memory, for each derivative in turn: that of the coordinates and the momenta, and
-/// if it `movesParameters` that of the parameters.
+/// In an orbit's memory, for each derivative in turn: that of the state, and if it
+/// `movesParameters` that of the parameters.
 inline constexpr const char* kDerivativesMemory = "derivatives";
 inline constexpr const char* kParameterTangentsMemory = "derivatives of parameters";
 

@@ -31,7 +31,7 @@ Offset Layout::reserve(std::size_t elements) {
   const std::size_t start = size_;
   size_ += (elements + kStrip - 1) / kStrip * kStrip;
   if (size_ > std::numeric_limits<Offset>::max()) {
-    throw InputError(
+    throw MemoryError(
         "the model needs more than the limit of 2^32 numbers in memory with these settings; try a "
         "lower order or `method=split`");
   }

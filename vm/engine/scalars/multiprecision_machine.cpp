@@ -174,7 +174,7 @@ class MpfrArithmetic {
   std::size_t next_ = 0;
 };
 
-class MpfrStore {
+class MpfrStore final : public MultiprecisionOperations {
  public:
   using Single = MpfrArithmetic;
   using Wide = MpfrArithmetic;
@@ -193,7 +193,7 @@ class MpfrStore {
   Single single(unsigned thread) { return {1, workspaces_[thread]}; }
   Wide wide(const Context& context) { return {context.width, workspaces_[context.thread]}; }
 
-  void declare(const MatrixProduct& product) {
+  void declare(const MatrixProduct& product) override {
     const std::size_t columns = product.vectors.front().factors.size();
     const FixedPointMatrix& matrix =
         matrices_.try_emplace(product.matrix.data(), product.matrix, columns, working_.bits())
@@ -224,7 +224,7 @@ class MpfrStore {
     return std::scalbln(mpfr_signbit(value) ? -leading : leading,
                         mpfr_get_exp(value) - GMP_NUMB_BITS + exponent);
   }
-  static void addScaled(MpfrValue& element, double value, long exponent) {
+  void addScaled(Offset place, double value, long exponent) override {
     if (value == 0) {
       return;
     }
@@ -234,7 +234,7 @@ class MpfrStore {
     mpfr_t term;
     mpfr_custom_init_set(term, value < 0 ? -MPFR_REGULAR_KIND : MPFR_REGULAR_KIND, own + exponent,
                          GMP_NUMB_BITS, &limb);
-    mpfr_add(element.get(), element.get(), term, MPFR_RNDN);
+    mpfr_add(elements_[place].get(), elements_[place].get(), term, MPFR_RNDN);
   }
   static std::partial_ordering compare(const MpfrValue& a, const MpfrValue& b) {
     return mpfr_unordered_p(a.get(), b.get()) != 0 ? std::partial_ordering::unordered

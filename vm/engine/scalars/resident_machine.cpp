@@ -107,33 +107,30 @@ class ResidentInterpreter final : public ResidentRoutine {
     HOMS_NEXT;
   }
 
-  template <Glue kGlue>
-  static HWY_INLINE auto placesOf(const Cell& cell, double* memory) {
-    std::array<double*, stageGlue(kGlue)->rate + 1> places;
-#pragma GCC unroll 8
-    for (std::size_t i = 0; i < places.size(); ++i) {
-      places[i] = memory + cell.offsets[i];
-    }
-    return places;
+  /// Spelled out, since at -O1 a loop would leave them on the stack. Those unused cost nothing.
+  static HWY_INLINE std::array<double*, 6> placesOf(const Cell& cell, double* memory) {
+    return {memory + cell.offsets[0], memory + cell.offsets[1], memory + cell.offsets[2],
+            memory + cell.offsets[3], memory + cell.offsets[4], memory + cell.offsets[5]};
   }
 
   /// Takes one cell for each rate, and advances the pinned values in their order.
   template <Glue kGlue, Location... kRate>
   static void stage(HOMS_PARAMETERS) {
     constexpr std::array kRates = {kRate...};
+    constexpr std::size_t kRateAt = stageGlue(kGlue)->rate;
     Doubles a;
-    const Value first = Doubles::load(memory + cell->offsets[stageGlue(kGlue)->rate + 1]);
+    const Value first = Doubles::load(memory + cell->offsets[kRateAt + 1]);
     const Value last =
         Doubles::load(memory + cell->offsets[Action(kGlue).signature().operands - 1]);
-    auto places = placesOf<kGlue>(*cell, memory);
-#define HOMS_ADVANCE(pinned, rate)                                                                \
-  (((pinned) =                                                                                    \
-        stageEffect<kGlue>(a, places, kCopy * Doubles::kStep, pinned,                             \
-                           get<rate>(at(places.back(), 0, kCopy), HOMS_LOCATIONS), first, last)), \
+    auto places = placesOf(*cell, memory);
+#define HOMS_ADVANCE(pinned, rate)                                                                 \
+  (((pinned) = stageEffect<kGlue>(a, places, kCopy * Doubles::kStep, pinned,                       \
+                                  get<rate>(at(places[kRateAt], 0, kCopy), HOMS_LOCATIONS), first, \
+                                  last)),                                                          \
    ...)
     HOMS_ADVANCE(pinned0, kRates.front());
     if constexpr (kRates.size() == 2) {
-      places = placesOf<kGlue>(*++cell, memory);
+      places = placesOf(*++cell, memory);
       HOMS_ADVANCE(pinned1, kRates.back());
     }
 #undef HOMS_ADVANCE

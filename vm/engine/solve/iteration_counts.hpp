@@ -3,13 +3,21 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "homs/number.hpp"
 #include "vm/engine/machine/code.hpp"
 
 namespace homs::vm {
+
+/// Entry k is the number of steps that took k iterations.
+using Histogram = std::vector<std::uint64_t>;
+
+inline void addHistogram(std::span<const std::uint64_t> counts, Histogram& sum) {
+  sum.resize(std::max(sum.size(), counts.size()));
+  std::transform(counts.begin(), counts.end(), sum.begin(), sum.begin(), std::plus());
+}
 
 class IterationCounts {
  public:
@@ -20,25 +28,27 @@ class IterationCounts {
   std::size_t most() const { return histogram_.size() - 1; }
 
   void add(std::size_t iterations, LaneMask lanes) {
-    if (lanes != 0) {
+    if (lanes &= counted; lanes != 0) {
       histogram_[iterations] += lanes == 1 ? 1 : static_cast<std::uint64_t>(std::popcount(lanes));
     }
   }
 
-  /// Entry k is the number of solutions since the last call that took k iterations.
-  std::vector<std::uint64_t> take() {
+  /// Adds the counts since the last call to a histogram.
+  void moveTo(Histogram& sum) {
     const auto last = std::find_if(histogram_.rbegin(), histogram_.rend(),
                                    [](std::uint64_t count) { return count != 0; });
-    std::vector<std::uint64_t> counts(histogram_.begin(), last.base());
+    addHistogram({histogram_.begin(), last.base()}, sum);
     std::fill(histogram_.begin(), last.base(), 0);
-    return counts;
   }
+
+  /// `add` passes over the other lanes.
+  LaneMask counted = ~LaneMask{0};
 
  private:
   /// Enough for an iteration that shrinks its error by only 4 % each time.
   static constexpr std::size_t kIterationsPerBit = 20;
 
-  std::vector<std::uint64_t> histogram_;
+  Histogram histogram_;
 };
 
 }  // namespace homs::vm

@@ -20,64 +20,35 @@ double nearLevel(Precision precision, const std::optional<Number>& epsilon) {
 // The last bit of a position can move a force by far more than its own last bit, so noise may reach
 // half the digits.
 StageSolver::StageSolver(const StageRoutines& routines, Precision precision,
-                         const std::optional<Number>& epsilon, StageAccelerator* accelerator)
-    : accelerator_(accelerator),
-      evaluate_(routines.evaluate),
+                         const std::optional<Number>& epsilon)
+    : evaluate_(routines.evaluate),
       iterate_(routines.iterate),
       near_(nearLevel(precision, epsilon)),
       nearIsEnough_(near_ > nearLevel(precision, std::nullopt)),
       negligible_(nearIsEnough_ ? near_ : -precision.bits() - kNegligibleBelowRounding),
-      pace_(13 / (1 - near_)),
+      tailShare_(13 / (1 - near_)),
       firstSlowIteration_(12 + static_cast<std::size_t>(precision.bits()) / 8),
       judge_(routines.stall,
              {negligible_, std::max(near_, -0.5 * precision.bits()), -0.6 * precision.bits()}),
       counts_(precision) {}
 
-// Each round tests the correction before it. A correction gains at least as much as that one did.
-StageSolver::Progress StageSolver::accelerate(Processor& processor) {
-  constexpr double kLeastGain = 4;
-  // A larger one comes from a component that one round has solved outright.
-  constexpr double kMostGain = 45;
-  Context& context = processor.context();
-  context.active = 1;
-  Progress progress;
-  for (double last = -kNoSize;;) {
-    context.notFinite = 0;
-    processor.run(iterate_);
-    ++progress.rounds;
-    const std::optional<StageAccelerator::Correction> correction =
-        context.notFinite == 0 ? accelerator_->correct(processor) : std::nullopt;
-    if (!correction || correction->change > last - kLeastGain) {
-      return progress;
-    }
-    progress.saved += correction->rounds;
-    const double gain = progress.rounds > 1 ? std::min(last - correction->change, kMostGain) : 0;
-    last = correction->change;
-    if (last - gain < negligible_) {
-      progress.solved = true;
-      return progress;
-    }
-  }
-}
-
-LaneMask StageSolver::solve(Processor& processor, LaneMask lanes) {
+LaneMask StageSolver::solve(Processor& processor, LaneMask lanes, const HeadStart& start) {
   Context& context = processor.context();
   context.tolerance.change = near_;
   notFiniteAtOnce_ = 0;
   LaneMask failed = 0;
   LaneMask wereNear = 0;
-  const Progress start = accelerator_ != nullptr && lanes != 0 ? accelerate(processor) : Progress();
   bool ratesAreStale = start.solved;
   if (start.solved) {
-    counts_.add(start.rounds, std::exchange(lanes, 0));
-    iterations_[0] = start.rounds + start.saved;
-  } else if (start.rounds == 1 && context.notFinite != 0) {
+    counts_.add(start.iterations, std::exchange(lanes, 0));
+    iterations_[0] = start.iterations + start.saved;
+  } else if (start.iterations == 1 && context.notFinite != 0) {
     failed = notFiniteAtOnce_ = std::exchange(lanes, 0);
   }
   const bool alone = processor.lanes() == 1;
   for (std::size_t count = 0; lanes != 0 && count < counts_.most();) {
     context.active = processor.elementsOf(lanes);
-    // In most rounds of a single orbit there is nothing to decide.
+    // In most iterations of a single orbit there is nothing to decide.
     do {
       context.changed = context.unsettled = context.notFinite = 0;
       processor.run(iterate_);
@@ -93,12 +64,12 @@ LaneMask StageSolver::solve(Processor& processor, LaneMask lanes) {
     const LaneMask near = changed & ~far;
     LaneMask flickering = 0;
     forEachLane(near, [&](std::size_t lane) {
-      // At the pace so far, a quarter as many iterations again gain the last ten bits.
+      // At the rate so far, a quarter as many iterations again gain the last ten bits.
       if (!hasLane(wereNear, lane)) {
         deadlines_[lane] =
             nearIsEnough_
                 ? count
-                : count + 2 + static_cast<std::size_t>(static_cast<double>(count) * pace_);
+                : count + 2 + static_cast<std::size_t>(static_cast<double>(count) * tailShare_);
       }
       flickering |= count >= deadlines_[lane] ? maskOf(lane) : 0;
     });
@@ -111,10 +82,10 @@ LaneMask StageSolver::solve(Processor& processor, LaneMask lanes) {
     flickering |= noisy;
     ratesAreStale = ratesAreStale || flickering != 0;
     const LaneMask finished = (lanes & ~changed) | flickering;
-    counts_.add(std::min(start.rounds + count, counts_.most()), finished);
+    counts_.add(std::min(start.iterations + count, counts_.most()), finished);
     forEachLane(finished, [&](std::size_t lane) {
       iterations_[lane] =
-          start.rounds + start.saved + count -
+          start.iterations + start.saved + count -
           (hasLane(noisy, lane) ? static_cast<std::size_t>(judge_.stallsOf(lane)) : 0);
     });
     lanes &= ~(finished | failed);

@@ -15,19 +15,35 @@ constexpr int kStallsToFail = 40;
 
 }  // namespace
 
-void StallJudge::forget(const Processor& processor) {
-  std::fill_n(histories_.begin(), processor.lanes(), History());
+StallHistory::Verdict StallHistory::note(const Residual& residual, const Levels& levels) {
+  const auto& [relative, change, scale] = last_ = residual;
+  relativeStalls_ = relative < bestRelative_ ? 0 : relativeStalls_ + 1;
+  changeStalls_ = change < bestChange_ ? 0 : changeStalls_ + 1;
+  halvings_ = change <= std::min(bestChange_ - 1, scale + levels.negligible) ? halvings_ + 1 : 0;
+  const bool restless = stalls() > 0 && change - scale <= levels.noise;
+  roundings_ = restless && change <= peak_ ? roundings_ : 0;
+  peak_ = relativeStalls_ == 0 ? change : std::max(peak_, change);
+  bestRelative_ = std::min(bestRelative_, relative);
+  bestChange_ = std::min(bestChange_, change);
+  if (stalls() > kStallsToFail) {
+    return Verdict::Diverged;
+  }
+  // At the edge of a disturbance ever new components change, by ever less.
+  if (std::min(relativeStalls_, halvings_) >= kEvidence) {
+    return Verdict::Accept;
+  }
+  return restless ? Verdict::MayBeNoise : Verdict::GoOn;
 }
 
-void StallJudge::History::note(const Gauge& gauge, double negligible) {
-  relativeStalls = gauge.relative < bestRelative ? 0 : relativeStalls + 1;
-  changeStalls = gauge.change < bestChange ? 0 : changeStalls + 1;
-  halvings = gauge.change <= std::min(bestChange - 1, gauge.scale + negligible) ? halvings + 1 : 0;
-  roundings = gauge.change <= peak ? roundings : 0;
-  peak = relativeStalls == 0 ? gauge.change : std::max(peak, gauge.change);
-  bestRelative = std::min(bestRelative, gauge.relative);
-  bestChange = std::min(bestChange, gauge.change);
-  last = gauge;
+bool StallHistory::isNoise(std::optional<double> explained, const Levels& levels) {
+  const bool rounding = !explained || *explained < last_.change - kFlatSlope ||
+                        (last_.relative <= levels.ownNoise && stalls() > kStallsOfNoise);
+  roundings_ = rounding ? roundings_ + 1 : 0;
+  return roundings_ >= kEvidence;
+}
+
+void StallJudge::forget(const Processor& processor) {
+  std::fill_n(histories_.begin(), processor.lanes(), StallHistory());
 }
 
 LaneMask StallJudge::judge(Processor& processor, LaneMask lanes, LaneMask& diverged) {
@@ -35,35 +51,20 @@ LaneMask StallJudge::judge(Processor& processor, LaneMask lanes, LaneMask& diver
   LaneMask accepted = 0;
   LaneMask restless = 0;
   forEachLane(lanes, [&](std::size_t lane) {
-    const LaneMask bit = maskOf(lane);
-    History& history = histories_[lane];
-    history.note(processor.gauge(lane), levels_.negligible);
-    const double level = history.last.change - history.last.scale;
-    const int stalls = stallsOf(lane);
-    if (stalls > kStallsToFail) {
-      diverged |= bit;
-    } else if (std::min(history.relativeStalls, history.halvings) >= kEvidence) {
-      // The edge of a disturbance: ever new components change, by ever less.
-      accepted |= bit;
-    } else if (stalls > 0 && level <= levels_.noise) {
-      restless |= bit;
-    } else {
-      history.roundings = 0;
+    switch (histories_[lane].note(processor.residual(lane), levels_)) {
+      case StallHistory::Verdict::Accept: accepted |= maskOf(lane); break;
+      case StallHistory::Verdict::Diverged: diverged |= maskOf(lane); break;
+      case StallHistory::Verdict::MayBeNoise: restless |= maskOf(lane); break;
+      case StallHistory::Verdict::GoOn: break;
     }
   });
-  // Small changes that go on are rounding noise, unless they are a small component's own cycle.
   if (restless != 0 && routines_.probe) {
     processor.measure(*routines_.probe);
   }
   forEachLane(restless, [&](std::size_t lane) {
-    const LaneMask bit = maskOf(lane);
-    History& history = histories_[lane];
-    const bool rounding =
-        !routines_.probe ||
-        (history.last.relative <= levels_.ownNoise && stallsOf(lane) > kStallsOfNoise) ||
-        processor.gauge(lane).change < history.last.change - kFlatSlope;
-    history.roundings = rounding ? history.roundings + 1 : 0;
-    accepted |= history.roundings >= kEvidence ? bit : 0;
+    const auto explained =
+        routines_.probe ? std::optional(processor.residual(lane).change) : std::nullopt;
+    accepted |= histories_[lane].isNoise(explained, levels_) ? maskOf(lane) : 0;
   });
   return accepted;
 }

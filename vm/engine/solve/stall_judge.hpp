@@ -17,10 +17,10 @@ struct StallRoutines {
 };
 
 /// A component that is pure rounding noise, or the edge of a disturbance in a lattice at rest, may
-/// never settle against its own size. So a slow lane is judged as a whole, by whether it is
+/// never settle against its own size. So a slow iteration is judged as a whole, by whether it is
 /// converging, at its noise level, or diverging. Sizes are binary logarithms, against the largest
 /// component.
-class StallJudge {
+class StallHistory {
  public:
   struct Levels {
     /// Changes below this do not matter,
@@ -30,38 +30,47 @@ class StallJudge {
     /// Changes that stall for long below this, against each component's own size, surely are.
     double ownNoise = kNoSize;
   };
+  /// With `MayBeNoise`, `isNoise` decides.
+  enum class Verdict : std::uint8_t { GoOn, Accept, Diverged, MayBeNoise };
 
-  StallJudge(StallRoutines routines, Levels levels) : routines_(routines), levels_(levels) {}
+  /// After each iteration.
+  Verdict note(const Residual& residual, const Levels& levels);
+  /// Small changes that go on are rounding noise, unless they are a small component's own cycle.
+  /// `explained` is the change that StallRoutines::probe finds.
+  bool isNoise(std::optional<double> explained, const Levels& levels);
+  /// The latest iterations in which it has gained nothing.
+  int stalls() const { return std::min(relativeStalls_, changeStalls_); }
+
+ private:
+  Residual last_;
+  double bestRelative_ = -kNoSize;
+  double bestChange_ = -kNoSize;
+  /// The largest change since the relative change last improved.
+  double peak_ = kNoSize;
+  // Each count is of the latest iterations in a row.
+  int relativeStalls_ = 0;
+  int changeStalls_ = 0;
+  /// Iterations whose change was negligible, and at most half of any before.
+  int halvings_ = 0;
+  int roundings_ = 0;
+};
+
+/// Keeps a history for each lane.
+class StallJudge {
+ public:
+  StallJudge(StallRoutines routines, StallHistory::Levels levels)
+      : routines_(routines), levels_(levels) {}
 
   /// Before the first judgement of a solution.
   void forget(const Processor& processor);
   /// After an iteration. Returns the lanes that may stop, and adds to those that diverge.
   LaneMask judge(Processor& processor, LaneMask lanes, LaneMask& diverged);
-  /// The latest iterations of a lane that has been judged, in which it has gained nothing.
-  int stallsOf(std::size_t lane) const {
-    return std::min(histories_[lane].relativeStalls, histories_[lane].changeStalls);
-  }
+  int stallsOf(std::size_t lane) const { return histories_[lane].stalls(); }
 
  private:
-  /// What a slow lane has done so far. Each count is of the latest iterations in a row.
-  struct History {
-    Gauge last;
-    double bestRelative = -kNoSize;
-    double bestChange = -kNoSize;
-    /// The largest change since the relative change last improved.
-    double peak = kNoSize;
-    int relativeStalls = 0;
-    int changeStalls = 0;
-    /// Iterations whose change was negligible, and at most half of any before.
-    int halvings = 0;
-    int roundings = 0;
-
-    void note(const Gauge& gauge, double negligible);
-  };
-
   StallRoutines routines_;
-  Levels levels_;
-  std::array<History, kMaxLanes> histories_;
+  StallHistory::Levels levels_;
+  std::array<StallHistory, kMaxLanes> histories_;
 };
 
 }  // namespace homs::vm

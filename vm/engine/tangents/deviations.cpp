@@ -9,12 +9,13 @@ namespace homs::vm {
 
 DeviationNorm::DeviationNorm(Executable& executable)
     : executable_(executable),
-      weightOfQ_(executable.stateField()),
-      weightOfP_(executable.stateField()),
-      q_(executable.stateField()),
-      p_(executable.stateField()) {}
+      weightOfQ_(executable.coordinateField()),
+      weightOfP_(executable.coordinateField()),
+      q_(executable.coordinateField()),
+      p_(executable.coordinateField()) {}
 
-void DeviationNorm::dotWithScratch(Routine& routine, Place results, Tangents vectors) {
+void DeviationNorm::dotWithScratch(Routine& routine, Place results,
+                                   std::span<const std::array<Field, 2>> vectors) {
   using enum bytecode::Opcode;
   Pass total;
   for (std::size_t j = 0; j < vectors.size(); ++j) {
@@ -23,8 +24,8 @@ void DeviationNorm::dotWithScratch(Routine& routine, Place results, Tangents vec
     for (std::size_t k = 0; k < q_.parts.size(); ++k) {
       const auto& [x, places, domain] = q_.parts[k];
       const Place y = p_.parts[k].first;
-      const Place u = vectors[j].q.parts[k].first;
-      const Place v = vectors[j].p.parts[k].first;
+      const Place u = vectors[j][0].parts[k].first;
+      const Place v = vectors[j][1].parts[k].first;
       if (domain == kScalarDomain) {
         for (std::size_t i = 0; i < places; ++i) {
           total.code.push_back(
@@ -43,7 +44,7 @@ void DeviationNorm::dotWithScratch(Routine& routine, Place results, Tangents vec
 
 Place DeviationNorm::products(std::size_t vector, std::size_t part) {
   while (products_.size() <= vector) {
-    products_.push_back(executable_.stateField());
+    products_.push_back(executable_.coordinateField());
   }
   return products_[vector].parts[part].first;
 }
@@ -52,28 +53,30 @@ void DeviationNorm::squaredLength(Routine& routine, Place result, const Field& d
                                   const Field& dp) {
   routine.each(bytecode::Opcode::Mul, {q_, dq, weightOfQ_});
   routine.each(bytecode::Opcode::Mul, {p_, dp, weightOfP_});
-  dotWithScratch(routine, result, std::array{PhasePoint{q_, p_}});
+  dotWithScratch(routine, result, std::vector(1, std::array{q_, p_}));
 }
 
-void DeviationNorm::normalize(Routine& routine, Place length, const PhasePoint& vector) {
+void DeviationNorm::normalize(Routine& routine, Place length, const StatePoint& vector) {
   using enum bytecode::Opcode;
   const Place factor = executable_.scalars();
   squaredLength(routine, length, vector.q, vector.p);
   routine.emit(Sqrt, {length, length});
   routine.emit(Div, {factor, executable_.constant("1"), length});
-  routine.each(Mul, {vector.q, vector.q, factor});
-  routine.each(Mul, {vector.p, vector.p, factor});
+  routine.each(Mul, {vector.state, vector.state, factor});
 }
 
-void DeviationNorm::projectOut(Routine& routine, const PhasePoint& unit, Tangents others) {
+void DeviationNorm::projectOut(Routine& routine, const StatePoint& unit, Tangents others) {
   using enum bytecode::Opcode;
   const Place overlaps = executable_.scalars(others.size());
   routine.each(Mul3, {q_, unit.q, weightOfQ_, weightOfQ_});
   routine.each(Mul3, {p_, unit.p, weightOfP_, weightOfP_});
-  dotWithScratch(routine, overlaps, others);
+  std::vector<std::array<Field, 2>> parts;
+  for (const StatePoint& other : others) {
+    parts.push_back({other.q, other.p});
+  }
+  dotWithScratch(routine, overlaps, parts);
   for (std::size_t j = 0; j < others.size(); ++j) {
-    routine.each(Fnma, {others[j].q, overlaps + j, unit.q, others[j].q});
-    routine.each(Fnma, {others[j].p, overlaps + j, unit.p, others[j].p});
+    routine.each(Fnma, {others[j].state, overlaps + j, unit.state, others[j].state});
   }
 }
 
@@ -81,10 +84,9 @@ void keepDeviations(Executable& executable, TangentUse& use, const char* name, T
                     const Field& sums) {
   Field kept;
   Routine clear;
-  for (const PhasePoint& vector : vectors) {
-    kept.append(vector.q).append(vector.p);
-    clear.each(bytecode::Opcode::Copy, {vector.dq, executable.constant("0")});
-    clear.each(bytecode::Opcode::Copy, {vector.dp, executable.constant("0")});
+  for (const StatePoint& vector : vectors) {
+    kept.append(vector.state);
+    clear.each(bytecode::Opcode::Copy, {vector.carry, executable.constant("0")});
   }
   use.memory.push_back({name, kept.append(sums)});
   use.update.append(clear);

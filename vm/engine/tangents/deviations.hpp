@@ -13,13 +13,14 @@ class DeviationNorm {
   Field weights() const { return joined({&weightOfQ_, &weightOfP_}); }
   void squaredLength(Routine& routine, Place result, const Field& dq, const Field& dp);
   /// Scales a vector to length 1, and leaves its former length in a register.
-  void normalize(Routine& routine, Place length, const PhasePoint& vector);
+  void normalize(Routine& routine, Place length, const StatePoint& vector);
   /// Takes from each of the others its part along a unit vector.
-  void projectOut(Routine& routine, const PhasePoint& unit, Tangents others);
+  void projectOut(Routine& routine, const StatePoint& unit, Tangents others);
 
  private:
   /// Gives each vector, in consecutive registers, its plain dot product with `q_` and `p_`.
-  void dotWithScratch(Routine& routine, Place results, Tangents vectors);
+  void dotWithScratch(Routine& routine, Place results,
+                      std::span<const std::array<Field, 2>> vectors);
   Place products(std::size_t vector, std::size_t part);
 
   Executable& executable_;

@@ -45,8 +45,8 @@ void linkChaosIndicators(Executable& executable, Place tau, Tangents vectors, De
   Routine& values = use.evaluate;
   dividePerTime(executable, values, results, growth, elapsed);
   dividePerTime(executable, values, results + 1, megnoIntegral, elapsed);
-  const Field q = executable.stateField();
-  const Field p = executable.stateField();
+  const Field q = executable.coordinateField();
+  const Field p = executable.coordinateField();
   for (const auto& [opcode, length] : {std::pair(Sub, a), std::pair(Add, b)}) {
     values.each(opcode, {q, vectors[0].q, vectors[1].q});
     values.each(opcode, {p, vectors[0].p, vectors[1].p});

@@ -18,16 +18,16 @@ double randomSign(std::mt19937_64& generator) {
 
 }  // namespace
 
-NormChooser::NormChooser(const Model& model) : dimension_(model.dimension()) {
+NormChooser::NormChooser(const Model& model)
+    : dimension_(model.dimension()), stateSize_(model.stateSize()) {
   Executable executable(model, {});
   const OrbitPlaces orbit(executable, {.derivatives = 1});
-  const PhasePoint& point = orbit.points[0];
-  const PhasePoint& tangent = orbit.points[1];
+  const StatePoint& point = orbit.points[0];
+  const StatePoint& tangent = orbit.points[1];
   time_ = orbit.clock.time;
-  const VectorField field(executable, {orbit.clock.tau, time_, orbit.parameters, point.q, point.p});
+  const VectorField field(executable, orbit.inputs());
   TangentLinker linker(executable, 1);
-  linker.addInput({point.q, tangent.q});
-  linker.addInput({point.p, tangent.p});
+  linker.addInput({point.state, tangent.state});
   const TangentKernel rates = linker.extend(field.rates, false);
   executable.expose({&rates.outputs.front(), &rates.outputs.back()});
   Routine all = field.setup;
@@ -36,8 +36,8 @@ NormChooser::NormChooser(const Model& model) : dimension_(model.dimension()) {
 
   processor_ = std::make_unique<Processor>(executable, 1, 1);
   parameters_ = processor_->view({orbit.parameters});
-  state_ = processor_->view({point.q, point.p});
-  deviation_ = processor_->view({tangent.q, tangent.p});
+  state_ = processor_->view({point.state});
+  deviation_ = processor_->view({tangent.state});
   rates_ = processor_->view({rates.outputs[0]});
   deviationRates_ = processor_->view({rates.outputs[1]});
 }
@@ -52,7 +52,7 @@ std::vector<double> NormChooser::weights(const Orbit& start, double tau) {
     // A free flight has no time scale, and any that the step resolves will do.
     rate = std::min(roots[0] * roots[0], 1 / std::abs(tau));
   }
-  Vector weights(2 * dimension_);
+  Vector weights(stateSize_);
   for (std::size_t i = 0; i < dimension_; ++i) {
     weights[i] = std::exp2(std::round(std::log2(std::sqrt(rate) / roots[i])));
     weights[dimension_ + i] = 1 / weights[i];
@@ -63,17 +63,17 @@ std::vector<double> NormChooser::weights(const Orbit& start, double tau) {
 }
 
 // Scales the rows and columns of M until each has about the size 1, as in Ruiz's equilibration. A
-// diagonal M takes one round.
+// diagonal M takes one iteration.
 NormChooser::Vector NormChooser::rootsOfInverseMasses() {
-  constexpr int kMostRounds = 12;
+  constexpr int kMostIterations = 12;
   constexpr int kProbes = 2;
   std::mt19937_64 generator(1);
   Vector roots(dimension_, 1);
   bool settled = false;
-  for (int round = 0; round < kMostRounds && !settled; ++round) {
+  for (int iteration = 0; iteration < kMostIterations && !settled; ++iteration) {
     Vector largest(dimension_);
     for (int probe = 0; probe < kProbes; ++probe) {
-      Vector deviation(2 * dimension_);
+      Vector deviation(stateSize_);
       for (std::size_t i = 0; i < dimension_; ++i) {
         deviation[dimension_ + i] = randomSign(generator) / roots[i];
       }
@@ -96,7 +96,7 @@ NormChooser::Vector NormChooser::rootsOfInverseMasses() {
 // From how fast a displacement of equal weight in all coordinates accelerates.
 double NormChooser::localFrequency(const Vector& roots) {
   std::mt19937_64 generator(2);
-  Vector deviation(2 * dimension_);
+  Vector deviation(stateSize_);
   for (std::size_t i = 0; i < dimension_; ++i) {
     deviation[i] =
         std::uniform_real_distribution(0.5, 1.0)(generator) * randomSign(generator) * roots[i];

@@ -31,6 +31,7 @@ class NormChooser {
   Vector evaluate(const View& results);
 
   std::size_t dimension_;
+  std::size_t stateSize_;
   std::unique_ptr<Processor> processor_;
   RoutineId routine_{};
   Place time_;

@@ -14,29 +14,26 @@ constexpr const char* kNormMemory = "norm";
 /// are shown.
 void linkDerivatives(Executable& executable, const OrbitPlaces& orbit, std::size_t count,
                      TangentUse& use) {
-  std::vector<Field> shown = orbit.ofEachPoint(&PhasePoint::p);
+  std::vector<Field> momenta = orbit.ofEachPoint(&StatePoint::p);
   if (const bytecode::Unit* source = executable.program().find(bytecode::kToVelocities)) {
-    const PhasePoint& point = orbit.points[0];
-    const LinkedUnit unit(executable, *source,
-                          {orbit.clock.tau, orbit.clock.time, orbit.parameters, point.q, point.p});
+    const LinkedUnit unit(executable, *source, orbit.inputs());
     TangentLinker linker(executable, orbit);
-    linker.addInput(orbit.ofEachPoint(&PhasePoint::q));
-    linker.addInput(shown);
+    linker.addInput(orbit.ofEachPoint(&StatePoint::state));
     use.evaluate.append(orbit.clock.read());
     use.evaluate.append(linker.extendSetup(unit));
     const TangentKernel velocities = linker.extend(unit.kernel("values"), false);
     use.evaluate.append(velocities.routine);
-    shown = velocities.outputs;
+    momenta = velocities.outputs;
   }
   Field values;
   Field carries;
   Field parameters;
   for (std::size_t k = orbit.points.size() - count; k < orbit.points.size(); ++k) {
-    const PhasePoint& point = orbit.points[k];
-    values.append(point.q).append(point.p);
-    carries.append(point.dq).append(point.dp);
+    const StatePoint& point = orbit.points[k];
+    values.append(point.state);
+    carries.append(point.carry);
     parameters.append(orbit.parameterTangents[k - 1]);
-    use.results.append(point.q).append(shown[k]);
+    use.results.append(executable.withMomenta(point.state, momenta[k]));
   }
   use.memory.push_back({kDerivativesMemory, values});
   use.memory.push_back({"carry of derivatives", carries});
@@ -79,7 +76,7 @@ OrbitMemory TangentResults::freshMemory(const Orbit& orbit, const Number& tau) {
   }
   OrbitMemory fresh;
   // Deviations that come with no norm are from a checkpoint of version 1, which had no weights.
-  std::vector<double> weights(2 * model_.dimension(), 1);
+  std::vector<double> weights(model_.stateSize(), 1);
   if (!orbit.memory.contains(kChaosMemory)) {
     weights = (chooser_ ? *chooser_ : chooser_.emplace(model_)).weights(orbit, tau.toDouble());
     if (model_.looped()) {
@@ -100,9 +97,7 @@ OrbitMemory TangentResults::freshMemory(const Orbit& orbit, const Number& tau) {
 }
 
 Offset TangentResults::evaluate(Processor& processor, std::size_t result) {
-  if (!std::exchange(fresh_, true)) {
-    processor.run(evaluate_);
-  }
+  processor.refresh(evaluate_, Change::States);
   return view_[result];
 }
 

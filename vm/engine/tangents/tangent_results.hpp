@@ -13,7 +13,6 @@ namespace homs::vm {
 class TangentResults {
  public:
   TangentResults(Executable& executable, const OrbitPlaces& orbit, TangentSettings settings);
-  /// Once the executable has its processor, and before all else.
   void bind(const Processor& processor) { view_ = processor.view({results_}); }
 
   const std::vector<MemoryField>& memory() const { return memory_; }
@@ -29,7 +28,6 @@ class TangentResults {
   std::size_t size() const { return view_.size(); }
   /// Where a result is, after bringing it up to date. They come in the order of TangentSettings.
   Offset evaluate(Processor& processor, std::size_t result);
-  void invalidate() { fresh_ = false; }
 
  private:
   Model model_;
@@ -41,7 +39,7 @@ class TangentResults {
   RoutineId restart_{};
   RoutineId update_{};
   RoutineId evaluate_{};
-  bool fresh_ = false;
+
   std::optional<NormChooser> chooser_;
   std::vector<Number> frame_;
 };

@@ -9,7 +9,7 @@
 
 namespace homs::vm {
 
-using Tangents = std::span<const PhasePoint>;
+using Tangents = std::span<const StatePoint>;
 
 struct TangentUse {
   std::vector<MemoryField> memory;

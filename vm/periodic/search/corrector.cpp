@@ -136,7 +136,7 @@ bool divideAgain(Shooter& shooter, ShotCycle& cycle, const Fixed& fixed) {
 }
 
 void approachGuess(Shooter& shooter, ShotCycle& cycle, const Fixed& fixed, const Cycle& guess) {
-  constexpr int kMostRounds = 12;
+  constexpr int kMostIterations = 12;
   constexpr int kShots = 10;
   constexpr double kNegligible = 1e-11;
   const auto wayFrom = [&](const Cycle& from) {
@@ -149,7 +149,7 @@ void approachGuess(Shooter& shooter, ShotCycle& cycle, const Fixed& fixed, const
     return std::inner_product(way.begin(), way.end(), way.begin(), 0.0);
   };
   double part = 1;
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
     const Move way = wayFrom(cycle);
     const Move move = Closure(cycle, cycle.shot, fixed).keepClosed(way);
     if (!(lengthOf(move) > kNegligible)) {

@@ -70,13 +70,18 @@ std::vector<Eigenvalue> eigenvaluesIn(std::span<const DenseMatrix<Number>> facto
     product = toEigen<Scalar>(factor, precision).lazyProduct(product).eval();
   }
   const Eigen::Index size = product.rows();
+  // These are the steps of RealSchur::compute, less the Schur vectors, which are slow to compile.
+  const Scalar largest = product.cwiseAbs().maxCoeff();
+  const Scalar scale = largest == 0.0 ? Scalar(1) : largest;
+  product /= scale;
+  product = Eigen::HessenbergDecomposition<EigenMatrix<Scalar>>(product).matrixH();
   Eigen::RealSchur<EigenMatrix<Scalar>> schur(size);
   // Each symmetry gives a defective eigenvalue, to which the iteration converges only linearly.
   schur.setMaxIterations(4 * size * precision.bits());
-  if (schur.compute(product, false).info() != Eigen::Success) {
+  if (schur.computeFromHessenberg(product, product, false).info() != Eigen::Success) {
     throw NumericalError("the multipliers of the orbit could not be found; use more `digits`");
   }
-  const EigenMatrix<Scalar>& t = schur.matrixT();
+  const EigenMatrix<Scalar> t = schur.matrixT() * scale;
   std::vector<Eigenvalue> values;
   for (Eigen::Index i = 0; i < size; ++i) {
     if (i + 1 == size || t(i + 1, i) == 0.0) {

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include <utility>
 #include "homs/error.hpp"
+#include "vm/engine/control/error_controller.hpp"
 #include "vm/run/setup/stepping.hpp"
 
 namespace homs::vm {
@@ -11,7 +13,7 @@ namespace {
 
 std::vector<VariedElement> elementsOfStart(const OrbitProblem& problem) {
   std::vector<VariedElement> elements;
-  while (elements.size() < 2 * problem.model.dimension()) {
+  while (elements.size() < problem.model.stateSize()) {
     elements.push_back({false, elements.size()});
   }
   if (problem.parameter) {
@@ -20,35 +22,36 @@ std::vector<VariedElement> elementsOfStart(const OrbitProblem& problem) {
   return elements;
 }
 
-/// Returns the derivatives that the engine carries.
-Derivatives makeShootingEngine(const OrbitProblem& problem, Precision precision, bool wanted,
-                               std::unique_ptr<Engine>& engine) {
-  const bytecode::Program& program = problem.model.program();
+RunSettings shootingSettings(const OrbitProblem& problem, Precision precision,
+                             bool withDerivatives) {
   RunSettings settings = {
       .step = {.precision = precision, .threads = problem.threads, .adaptive = true}};
-  for (const auto* variables : {&program.coordinates, &program.momenta}) {
-    for (std::size_t k = 0; wanted && k < variables->size(); ++k) {
-      settings.derivatives.push_back((*variables)[k].name);
+  if (withDerivatives) {
+    const bytecode::Program& program = problem.model.program();
+    for (const bytecode::Variable& variable : stateVariables(program)) {
+      settings.derivatives.push_back(variable.name);
+    }
+    if (problem.parameter) {
+      settings.derivatives.push_back(NameList(program.parameters).nameAt(*problem.parameter));
     }
   }
-  if (wanted && problem.parameter) {
-    settings.derivatives.push_back(NameList(program.parameters).nameAt(*problem.parameter));
-  }
-  EngineSettings engineSettings = resolveStepping(problem.model, settings.step).engine;
-  engineSettings.partialSteps = true;
-  Derivatives derivatives = requestTangents(problem.model, settings, engineSettings);
-  engine = makeEngine(problem.model, engineSettings);
-  return derivatives;
+  return settings;
 }
 
 }  // namespace
 
 Propagator::Propagator(const OrbitProblem& problem, Precision precision, bool withDerivatives)
+    : Propagator(problem, shootingSettings(problem, precision, withDerivatives),
+                 resolveStepping(problem.model, shootingSettings(problem, precision, false).step)) {
+}
+
+Propagator::Propagator(const OrbitProblem& problem, const RunSettings& settings, Stepping stepping)
     : problem_(problem),
-      precision_(precision),
-      stateSize_(2 * problem.model.dimension()),
-      derivatives_(makeShootingEngine(problem, precision, withDerivatives, engine_)),
-      resolver_(problem.model, precision, problem.start, elementsOfStart(problem)) {
+      precision_(settings.step.precision),
+      layout_(problem.model.program()),
+      derivatives_(requestTangents(problem.model, settings, stepping.engine)),
+      orbit_(problem.model, std::move(stepping)),
+      resolver_(problem.model, precision_, problem.start, elementsOfStart(problem)) {
   resolver_.differentiateBy(derivatives_);
 }
 
@@ -56,57 +59,43 @@ bool Propagator::begin(std::span<const Number> state, const Number& parameter, c
                        double direction, double firstStep) try {
   std::vector<Number> values(state.size() + 1, parameter.to(precision_));
   std::ranges::transform(state, values.begin(), [&](const Number& x) { return x.to(precision_); });
-  resolver_.resolve(values, orbit_);
-  orbit_.startTime = time.to(precision_);
-  resolver_.addDerivatives(orbit_);
-  resolver_.finish(orbit_);
+  resolver_.resolve(values, start_);
+  start_.startTime = time.to(precision_);
+  resolver_.addDerivatives(start_);
+  resolver_.finish(start_);
   if (firstStep > 0) {
-    orbit_.memory[kPaceMemory] = Pace{.step = direction * firstStep, .seed = firstStep}.toNumbers();
+    start_.memory[kControllerMemory] =
+        ControllerState{.step = direction * firstStep, .seed = firstStep}.toNumbers();
   }
-  direction_ = direction;
-  engine_->setStep(direction);
-  engine_->load(0, orbit_);
+  orbit_.load(start_, direction);
   return true;
 } catch (const InputError&) {
   return false;
 }
 
 bool Propagator::goTo(const Number& time) {
-  const Number end = time.to(precision_);
-  engine_->setStep(direction_);
-  engine_->endAt(end);
-  engine_->load(0, orbit_);
-  while (engine_->ended() == 0) {
+  bool first = false;
+  const auto noteFirstStep = [&] {
+    firstStep_ =
+        std::exchange(first, orbit_.steps() == 0) ? std::abs(orbit_.report().next) : firstStep_;
+  };
+  const auto oneAttempt = [&](std::uint64_t /*made*/) {
+    noteFirstStep();
     problem_.poll();
-    if (allowance == 0) {
-      return false;
-    }
-    --allowance;
-    const bool first = engine_->steps(0) == 0;
-    engine_->advance(1, events_);
-    if (!events_.empty()) {
-      return false;
-    }
-    firstStep_ = first ? std::abs(engine_->pace(0).step) : firstStep_;
+    const std::uint64_t granted = std::min<std::uint64_t>(allowance, 1);
+    allowance -= granted;
+    return granted;
+  };
+  if (!orbit_.approach({kMostSteps, std::nullopt, time.to(precision_)}, oneAttempt)) {
+    return false;
   }
-  const Number length = engine_->moment(0).until(end);
-  engine_->save(0, orbit_);
-  engine_->loadOrigin(0, orbit_);
-  engine_->stepPartly({&length, 1}, false, events_);
-  return events_.empty();
-}
-
-std::vector<Number> Propagator::read(std::size_t first, std::size_t count) {
-  std::vector<std::size_t> quantities(count);
-  std::iota(quantities.begin(), quantities.end(), first);
-  std::vector<Number> values(count);
-  engine_->read(0, quantities, values);
-  return values;
+  noteFirstStep();
+  return orbit_.showEnd();
 }
 
 DenseMatrix<Number> Propagator::derivatives() {
-  const std::size_t first = stateSize_ + elementCount(problem_.model.program().observed());
-  return {stateSize_, derivatives_.by().size(), read(first, derivatives_.columns())};
+  return {layout_.state().size, derivatives_.by().size(),
+          read({.first = layout_.size(), .size = derivatives_.columns()})};
 }
 
 State Propagator::rates() {
@@ -117,14 +106,13 @@ State Propagator::rates() {
       toVelocities_ = makeTangentEvaluator(model, *unit, precision_, {});
     }
   }
-  Orbit here;
-  engine_->save(0, here);
+  const State here = orbit_.quantities().state(0);
   State rates;
-  flow_->evaluate({}, {}, here.parameters, here.state, rates);
+  flow_->evaluate({}, {}, start_.parameters, here, rates);
   if (std::vector<Number> second; toVelocities_) {
-    toVelocities_->evaluate({}, {}, here.parameters, here.state, second);
+    toVelocities_->evaluate({}, {}, start_.parameters, here, second);
     toVelocities_->differentiate({}, rates, second);
-    std::ranges::copy(second, rates.begin() + std::ssize(second));
+    std::ranges::copy(second, layout_.momenta().of(rates).begin());
   }
   return rates;
 }
@@ -136,10 +124,10 @@ std::vector<Number> Propagator::energyGradient() {
                                     derivatives_.movedParameters());
   }
   std::vector<Number> results;
-  observe_->evaluate({}, orbit_.startTime, orbit_.parameters, orbit_.state, results);
+  observe_->evaluate({}, start_.startTime, start_.parameters, start_.state, results);
   const std::size_t count = derivatives_.by().size();
   const auto partOf = [&](const char* name, std::size_t k) {
-    const std::span<const Number> all = orbit_.memory.at(name);
+    const std::span<const Number> all = start_.memory.at(name);
     return all.subspan(k * all.size() / count, all.size() / count);
   };
   std::vector<Number> gradient;

@@ -3,6 +3,8 @@
 
 #include <memory>
 
+#include "vm/driver/single_orbit.hpp"
+#include "vm/engine/evaluator.hpp"
 #include "vm/periodic/shooting/cycle.hpp"
 #include "vm/periodic/shooting/linear_algebra.hpp"
 #include "vm/run/setup/start.hpp"
@@ -26,9 +28,11 @@ class Propagator {
   double firstStep() const { return firstStep_; }
 
   /// These tell of the present point.
-  State state() { return read(0, stateSize_); }
+  State state() { return read(layout_.state()); }
   /// The energy, and then the observables.
-  std::vector<Number> observed(std::size_t count) { return read(stateSize_, count); }
+  std::vector<Number> observed(std::size_t count) {
+    return read({.first = layout_.observed().first, .size = count});
+  }
   DenseMatrix<Number> derivatives();
   /// The time derivative of the state, in a model that does not use t.
   State rates();
@@ -36,22 +40,20 @@ class Propagator {
   std::vector<Number> energyGradient();
 
  private:
-  std::vector<Number> read(std::size_t first, std::size_t count);
+  Propagator(const OrbitProblem& problem, const RunSettings& settings, Stepping stepping);
+  std::vector<Number> read(const Block& block) { return orbit_.quantities().read(0, block); }
 
   const OrbitProblem& problem_;
   Precision precision_;
-  std::size_t stateSize_;
-  std::unique_ptr<Engine> engine_;
+  StateLayout layout_;
   Derivatives derivatives_;
+  SingleOrbit orbit_;
   StartResolver resolver_;
   std::unique_ptr<Evaluator> flow_;
   std::unique_ptr<TangentEvaluator> toVelocities_;
   std::unique_ptr<TangentEvaluator> observe_;
-  /// At its last whole step.
-  Orbit orbit_;
-  double direction_ = 1;
+  Orbit start_;
   double firstStep_ = 0;
-  std::vector<LaneEvent> events_;
 };
 
 }  // namespace homs::vm

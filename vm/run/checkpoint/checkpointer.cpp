@@ -21,7 +21,7 @@ void Checkpointer::begin(const FileMark& mark) {
   write();
 }
 
-void Checkpointer::afterRound() {
+void Checkpointer::afterSlice() {
   if (job_.finished() || !job_.failure().empty() || image_) {
     return;
   }

@@ -24,7 +24,7 @@ class Checkpointer {
   /// Writes the checkpoint of a job that has yet to finish. The rows so far are those of `mark`.
   void begin(const FileMark& mark);
   /// Renews the checkpoint if it is time.
-  void afterRound();
+  void afterSlice();
   /// When the job has finished or is given up. After a failure the last sound checkpoint stays.
   void end();
 

@@ -99,14 +99,14 @@ void forEachField(RecordOf<Tally> auto& tally, const auto& visit) {
   visit("max_energy_error", tally.maxEnergyError);
   visit("iterations", tally.iterations);
   visit("statuses", tally.statuses);
-  visit("failure", tally.failure);
-  visit("failed_member", tally.failedMember);
-  visit("rounding_warning", tally.roundingWarning);
-  visit("pace_warning", tally.paceWarning);
-  visit("crossing_warning", tally.crossingWarning);
-  visit("step_was_too_long", tally.stepWasTooLong);
-  visit("relative_energy_error", tally.relativeEnergyError);
-  visit("drift", tally.drift);
+  visit("failure", tally.findings.failure);
+  visit("failed_member", tally.findings.failedMember);
+  visit("rounding_warning", tally.findings.roundingWarning);
+  visit("pace_warning", tally.findings.slowWarning);
+  visit("crossing_warning", tally.findings.crossingWarning);
+  visit("step_was_too_long", tally.findings.stepWasTooLong);
+  visit("relative_energy_error", tally.findings.relativeEnergyError);
+  visit("drift", tally.findings.drift);
 }
 
 void forEachField(RecordOf<Progress> auto& progress, const auto& visit) {

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "homs/detail/read_file.hpp"
+#include "vm/io/checksum.hpp"
 #include "vm/run/checkpoint/versions.hpp"
 
 namespace homs::vm {

@@ -6,7 +6,6 @@
 #include <string>
 #include <string_view>
 
-#include "vm/io/row_file.hpp"
 #include "vm/run/job/progress.hpp"
 #include "vm/run/setup/run_plan.hpp"
 
@@ -18,6 +17,13 @@ inline constexpr int kCheckpointVersion = 2;
 struct SavedPath {
   std::string absolute;
   std::string fromCheckpoint;
+};
+
+/// The first rows of a file. The bytes and their checksum leave out the header.
+struct FileMark {
+  std::uint64_t rows = 0;
+  std::uint64_t bytes = 0;
+  std::uint64_t checksum = 0;
 };
 
 /// What the program that runs a job needs in order to go on.

@@ -148,7 +148,7 @@ class Version1Reader {
     read(progress.written, progress.seconds, progress.window, progress.ends);
     Tally& tally = progress.tally;
     read(tally.longestSteps, tally.totalSteps, tally.rows, tally.maxEnergyError, tally.iterations,
-         tally.failure, tally.failedMember);
+         tally.findings.failure, tally.findings.failedMember);
     for (std::uint64_t& count : tally.statuses) {
       get(count);
     }

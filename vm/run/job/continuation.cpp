@@ -98,7 +98,7 @@ void checkProgress(const RunPlan& plan, std::uint64_t trajectories, const Progre
   for (const Trajectory& trajectory : progress.window) {
     checkSavedRows(plan, trajectory.rows);
     requireOfProgress(trajectory.timesDone <= plan.settings.times.size(), "the number of times");
-    if (trajectory.stage == Trajectory::Stage::Done) {
+    if (trajectory.done()) {
       continue;
     }
     if (trajectory.orbit.state.empty()) {

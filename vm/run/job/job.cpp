@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "vm/engine/nominal_cost.hpp"
 #include "vm/run/job/continuation.hpp"
 
 namespace homs::vm {
@@ -26,14 +27,12 @@ std::size_t countWorkers(const RunPlan& plan, std::uint64_t members) {
 
 bool endsFitInMemory(const RunPlan& plan, std::uint64_t members) {
   constexpr double kBudget = 48 << 20;
-  // The state and its carry, the rates at any stages, and the same or a norm for each tangent.
+  // The state and its carry, what the method remembers, and the same or a norm for each tangent.
   const EngineSettings& engine = plan.stepping.engine;
-  const std::size_t rates =
-      methodInfo(engine.method).adapts ? static_cast<std::size_t>(engine.order) : 0;
   const std::size_t numbers =
-      rates * plan.model.dimension() +
+      static_cast<std::size_t>(costOfStep(plan.model, engine).memory) * plan.model.dimension() +
       (1 + engine.tangents.count()) *
-          (4 * plan.model.dimension() + elementCount(plan.model.program().parameters));
+          (2 * plan.model.stateSize() + elementCount(plan.model.program().parameters));
   const std::size_t bytes =
       sizeof(Trajectory) +
       numbers * std::max(sizeof(Number), Cells::bytesPerCell(plan.precision()));
@@ -66,7 +65,8 @@ Job::Job(Request request, JobOptions options, std::optional<Progress> progress)
     const MemberStarter starter(plan_.model, plan_.precision(), start, *plan_.members);
     randomStart_ = starter.resolver().random();
     review_.warn(starter.resolver().warning());
-    keepEnds_ = options.extendable && plan_.writesLastRowOnly() && endsFitInMemory(plan_, count_);
+    plan_.keepsEnds =
+        options.extendable && plan_.writesLastRow && !plan_.every && endsFitInMemory(plan_, count_);
   } else if (!progress) {
     StartResolver resolver(plan_.model, plan_.precision(), start);
     resolver.differentiateBy(plan_.derivatives);
@@ -81,7 +81,7 @@ Job::Job(Request request, JobOptions options, std::optional<Progress> progress)
   if (progress) {
     checkProgress(plan_, count_, *progress);
     progress_ = std::move(*progress);
-    keepEnds_ = keepEnds_ && progress_.ends.size() == progress_.written;
+    plan_.keepsEnds = plan_.keepsEnds && progress_.ends.size() == progress_.written;
   }
   if (!plan_.members && !progress_.window.empty()) {
     review_.noteStart(progress_.window.front().orbit);
@@ -91,21 +91,30 @@ Job::Job(Request request, JobOptions options, std::optional<Progress> progress)
   collect();
 }
 
-void Job::work(RowSink& sink) {
+void Job::work(RowSink& sink, const Poll& poll, const std::function<void()>& afterSlice) {
+  while (!finished() && (!poll || poll(fraction_))) {
+    workOneSlice(sink);
+    if (afterSlice) {
+      afterSlice();
+    }
+  }
+}
+
+void Job::workOneSlice(RowSink& sink) {
   if (unfinished_ == 0) {
     flush(sink);
     return;
   }
-  Round round;
-  arrangeWorkers(round);
+  TimeSlice slice;
+  arrangeWorkers(slice);
   std::vector<double> seconds(workers_.size());
   const auto task = [&](unsigned /*thread*/, std::size_t k) {
     if (!workers_[k]) {
       workers_[k] = std::make_unique<Worker>(plan_, engineSettings_);
     }
-    seconds[k] = workers_[k]->work(round);
+    seconds[k] = workers_[k]->work(slice);
   };
-  pool_.forEach(workers_.size(), threadsForRound(), task, [&] { flush(sink); });
+  pool_.forEach(workers_.size(), threadsForSlice(), task, [&] { flush(sink); });
   progress_.seconds += *std::max_element(seconds.begin(), seconds.end());
   for (const std::unique_ptr<Worker>& worker : workers_) {
     if (worker) {
@@ -116,7 +125,7 @@ void Job::work(RowSink& sink) {
 }
 
 // The caller's thread serves the first worker, unless writing the rows will take it a while.
-unsigned Job::threadsForRound() const {
+unsigned Job::threadsForSlice() const {
   constexpr std::size_t kManyBytes = 160'000;
   const std::size_t bytes = ready_.size() * Cells::bytesPerCell(plan_.precision());
   const bool mayAddThread =
@@ -124,7 +133,7 @@ unsigned Job::threadsForRound() const {
   return static_cast<unsigned>(workers_.size()) + (mayAddThread && bytes > kManyBytes ? 1 : 0);
 }
 
-void Job::arrangeWorkers(Round& round) {
+void Job::arrangeWorkers(TimeSlice& slice) {
   const bool congested = backlog_ > options_.backlogBytes;
   const bool wide = !congested && unfinished_ > kWideStepCost * workers_.size();
   const bool rebuild = wide != engineSettings_.manyLanes;
@@ -142,14 +151,14 @@ void Job::arrangeWorkers(Round& round) {
   }
   congested_ = congested;
   engineSettings_.manyLanes = wide;
-  round.claim = [this](Assignee& assignee) { return claim(assignee); };
-  round.share = (unfinished_ + workers_.size() - 1) / workers_.size();
-  engineSettings_.orbits = round.share;
-  round.keepEnds = keepEnds_;
-  round.pauseAtEnd = options_.extendable && !plan_.members && !atLastWholeStep();
+  slice.claim = [this] { return claim(); };
+  slice.share = (unfinished_ + workers_.size() - 1) / workers_.size();
+  engineSettings_.orbits = slice.share;
+
+  slice.pauseAtEnd = options_.extendable && !plan_.members && !atLastWholeStep();
 }
 
-bool Job::claim(Assignee& assignee) {
+Trajectory* Job::claim() {
   const std::lock_guard lock(claiming_);
   std::deque<Trajectory>& window = progress_.window;
   while (firstWaiting_ < window.size() &&
@@ -157,15 +166,15 @@ bool Job::claim(Assignee& assignee) {
     ++firstWaiting_;
   }
   if ((congested_ && firstWaiting_ > 0) || progress_.written + firstWaiting_ == count_) {
-    return false;
+    return nullptr;
   }
   if (firstWaiting_ == window.size()) {
     window.push_back({.rows = Cells(plan_.precision())});
   }
-  assignee.trajectory = &window[firstWaiting_];
-  assignee.trajectory->stage = Trajectory::Stage::OnLane;
-  assignee.member = firstMember_ + progress_.written + firstWaiting_++;
-  return true;
+  Trajectory& trajectory = window[firstWaiting_];
+  trajectory.stage = Trajectory::Stage::OnLane;
+  trajectory.member = firstMember_ + progress_.written + firstWaiting_++;
+  return &trajectory;
 }
 
 void Job::collect() {
@@ -173,10 +182,10 @@ void Job::collect() {
   while (!window.empty()) {
     Trajectory& first = window.front();
     ready_.takeFrom(first.rows);
-    if (first.stage != Trajectory::Stage::Done) {
+    if (!first.done()) {
       break;
     }
-    if (keepEnds_) {
+    if (plan_.keepsEnds) {
       progress_.ends.push_back(std::move(first));
     }
     window.pop_front();
@@ -189,7 +198,7 @@ void Job::collect() {
   double partial = 0;
   for (const Trajectory& trajectory : window) {
     backlog_ += trajectory.rows.size() * cellBytes;
-    if (trajectory.stage == Trajectory::Stage::Done) {
+    if (trajectory.done()) {
       backlog_ += sizeof trajectory;
       --unfinished_;
     } else {
@@ -199,7 +208,11 @@ void Job::collect() {
   fraction_ = count_ == 0 ? 1
                           : (static_cast<double>(count_ - unfinished_) + partial) /
                                 static_cast<double>(count_);
-  review_.update(progress_, count_, unfinished_ == 0);
+  const Tally& tally = progress_.tally;
+  review_.update(tally.findings, plan_.members || window.empty() ? nullptr : &window.front());
+  if (unfinished_ == 0) {
+    review_.conclude(tally.findings, count_, tally.count(MemberStatus::Diverged));
+  }
 }
 
 void Job::flush(RowSink& sink) {
@@ -243,20 +256,17 @@ Summary Job::summary() const {
                   .cancelled = !finished(),
                   .warnings = review_.warnings(),
                   .firstFailure = plan_.members ? review_.failure() : "",
-                  .relativeEnergyError = tally.relativeEnergyError};
+                  .relativeEnergyError = tally.findings.relativeEnergyError};
   for (const Trajectory& trajectory : progress_.window) {
-    if (trajectory.stage != Trajectory::Stage::Done) {
+    if (!trajectory.done()) {
       summary.steps = std::max(summary.steps, trajectory.orbit.steps);
       summary.totalSteps += trajectory.orbit.steps;
       summary.relativeEnergyError =
-          std::max(summary.relativeEnergyError, driftOf(plan_, trajectory, 0, {}).relative);
+          std::max(summary.relativeEnergyError, driftOf(plan_, trajectory, {}).relative);
     }
   }
-  const auto count = [&](MemberStatus status) {
-    return tally.statuses[static_cast<std::size_t>(status)];
-  };
-  if (summary.relativeEnergyError == 0.0 && count(MemberStatus::Diverged) > 0 &&
-      count(MemberStatus::Ok) + count(MemberStatus::Stopped) == 0) {
+  if (summary.relativeEnergyError == 0.0 && tally.count(MemberStatus::Diverged) > 0 &&
+      tally.count(MemberStatus::Ok) + tally.count(MemberStatus::Stopped) == 0) {
     summary.relativeEnergyError = std::numeric_limits<double>::quiet_NaN();
   }
   summary.relativeEnergyError = summary.relativeEnergyError.to(plan_.precision());

@@ -1,7 +1,7 @@
 // A run or an ensemble under way. A single run is a job with one trajectory.
 //
-// The work goes in rounds of some milliseconds. In each, the workers step trajectories and add to
-// their rows, while the caller's thread passes the rows of the round before to the sink.
+// The work goes in time slices of some milliseconds. In each, the workers step trajectories and add
+// to their rows, while the caller's thread passes the rows of the slice before to the sink.
 #pragma once
 
 #include <cstddef>
@@ -10,8 +10,8 @@
 #include <optional>
 #include <vector>
 
+#include "vm/diagnostics/review.hpp"
 #include "vm/run/job/progress.hpp"
-#include "vm/run/job/review.hpp"
 #include "vm/run/job/worker.hpp"
 #include "vm/system/thread_pool.hpp"
 
@@ -34,19 +34,20 @@ class Job {
   /// The state at the start came from the seed.
   bool randomStart() const { return randomStart_; }
 
-  /// Does one round. The caller has begun the sink with the plan's columns.
-  void work(RowSink& sink);
+  /// Works until it has finished or `poll` says no. The caller has begun the sink with the plan's
+  /// columns, and flushes afterwards.
+  void work(RowSink& sink, const Poll& poll = {}, const std::function<void()>& afterSlice = {});
   /// All rows have gone to the sink.
   bool finished() const { return progress_.written == count_ && !hasRowsReady(); }
   bool hasRowsReady() const { return ready_.size() > 0; }
-  /// A single run stands at its last whole step, and the next round ends it. The rows from here on
+  /// A single run stands at its last whole step, and the next slice ends it. The rows from here on
   /// depend on where it ends, so an extension must start from this point.
   bool atLastWholeStep() const;
   double fraction() const { return fraction_; }
 
   /// Passes on the rows that are ready.
   void flush(RowSink& sink);
-  /// Valid until the next round. Call `flush` first.
+  /// Valid until the next slice. Call `flush` first.
   const Progress& snapshot();
   Summary summary() const;
   /// The list grows as the work goes on.
@@ -55,9 +56,10 @@ class Job {
   std::string failure() const { return plan_.members ? "" : review_.failure(); }
 
  private:
-  bool claim(Assignee& assignee);
-  unsigned threadsForRound() const;
-  void arrangeWorkers(Round& round);
+  void workOneSlice(RowSink& sink);
+  Trajectory* claim();
+  unsigned threadsForSlice() const;
+  void arrangeWorkers(TimeSlice& slice);
   void collect();
 
   RunPlan plan_;
@@ -66,7 +68,7 @@ class Job {
   std::uint64_t firstMember_ = 0;
   std::uint64_t count_ = 1;
   bool randomStart_ = false;
-  bool keepEnds_ = false;
+
   Progress progress_;
   Cells ready_;
   std::vector<Number> row_;
@@ -81,7 +83,7 @@ class Job {
   std::size_t firstWaiting_ = 0;
   EngineSettings engineSettings_;
   std::vector<std::unique_ptr<Worker>> workers_;
-  /// Its threads stay awake for the usual gap between rounds.
+  /// Its threads stay awake for the usual gap between slices.
   ThreadPool pool_{std::chrono::milliseconds(3)};
 };
 

@@ -9,51 +9,10 @@
 #include <string>
 #include <vector>
 
-#include "vm/engine/engine.hpp"
-#include "vm/run/job/cells.hpp"
+#include "vm/diagnostics/findings.hpp"
+#include "vm/engine/solve/iteration_counts.hpp"
 
 namespace homs::vm {
-
-struct Trajectory {
-  enum class Stage : std::uint8_t { Waiting, OnLane, Done };
-
-  Stage stage = Stage::Waiting;
-  /// It has been checked at step 0, and has its start energy.
-  bool begun = false;
-  /// The row of the current step is written, or the step has none.
-  bool settled = false;
-  Number startEnergy;
-  /// `steps` is current between rounds. The lists are empty for a member that has not begun, and
-  /// stale on a lane.
-  Orbit orbit;
-  /// Rows that the sink has not had yet.
-  Cells rows;
-  /// The number of given times that have their rows.
-  std::uint64_t timesDone = 0;
-  /// The largest error of the energy in a row.
-  Number rowError;
-
-  // These are current between rounds, and no checkpoint keeps them.
-  EnergyRecord energy;
-  Number time;
-  /// It stands at the last adaptive step before the end.
-  bool ended = false;
-};
-
-/// The trajectories whose energy is off by enough for a warning, and the worst of them.
-struct Drift {
-  std::uint64_t count = 0;
-  Number relative;
-  Number error;
-  std::uint64_t member = 0;
-  Number endTime;
-};
-
-inline void addHistogram(const std::vector<std::uint64_t>& counts,
-                         std::vector<std::uint64_t>& sum) {
-  sum.resize(std::max(sum.size(), counts.size()));
-  std::transform(counts.begin(), counts.end(), sum.begin(), sum.begin(), std::plus());
-}
 
 /// The figures for the summary.
 struct Tally {
@@ -61,26 +20,14 @@ struct Tally {
   std::uint64_t totalSteps = 0;
   std::uint64_t rows = 0;
   Number maxEnergyError;
-  std::vector<std::uint64_t> iterations;
+  Histogram iterations;
   std::array<std::uint64_t, 4> statuses{};
-  /// Why the earliest member that diverged did so; empty if none has.
-  std::string failure;
-  std::uint64_t failedMember = 0;
-  /// The first finding that rounding spoils a step; empty if there is none.
-  std::string roundingWarning;
-  /// The same for adaptive steps that are slow, and for crossings that may be missed.
-  std::string paceWarning;
-  std::string crossingWarning;
-  /// The `failure` is that of a fixed step.
-  bool stepWasTooLong = false;
-  Number relativeEnergyError;
-  Drift drift;
+  Findings findings;
 
-  void add(const Tally& other);
-  void add(const Drift& other);
-  void addIterations(const std::vector<std::uint64_t>& histogram) {
-    addHistogram(histogram, iterations);
+  std::uint64_t count(MemberStatus status) const {
+    return statuses[static_cast<std::size_t>(status)];
   }
+  void add(const Tally& other);
 };
 
 struct Progress {

@@ -1,29 +1,23 @@
-// One thread's engine: it keeps the lanes filled with trajectories, and attends to them when
-// the engine pauses or reports an event.
+// One thread's share of a job: it keeps the lanes of a driver filled with trajectories.
 #pragma once
 
 #include <atomic>
-#include <cstdint>
 #include <functional>
-#include <memory>
 #include <optional>
-#include <vector>
 
-#include "vm/run/audit/rounding_watch.hpp"
-#include "vm/run/job/event_locator.hpp"
-#include "vm/run/job/pacer.hpp"
+#include "vm/diagnostics/diagnostics.hpp"
+#include "vm/run/job/recorder.hpp"
+#include "vm/system/slice_timer.hpp"
 
 namespace homs::vm {
 
-/// A short stretch of work. Between rounds no worker runs, so the job needs no locks to look at
+/// A short stretch of work. Between slices no worker runs, so the job needs no locks to look at
 /// the trajectories.
-struct Round {
-  /// Gives the assignee a waiting trajectory and its member number, if there is one.
-  std::function<bool(Assignee&)> claim;
+struct TimeSlice {
+  /// Gives a waiting trajectory, or null.
+  std::function<Trajectory*()> claim;
   /// A worker holds at most so many trajectories.
   std::size_t share = 1;
-  /// Leave in each trajectory that reaches the last whole step its orbit at that step.
-  bool keepEnds = false;
   /// Return on reaching the last whole step, before its row.
   bool pauseAtEnd = false;
   std::atomic<bool> over = false;
@@ -33,43 +27,25 @@ class Worker {
  public:
   Worker(const RunPlan& plan, const EngineSettings& settings);
 
-  /// Works until the round is over or nothing is left, and returns the seconds spent.
-  double work(Round& round);
+  /// Works until the slice is over or nothing is left, and returns the seconds spent.
+  double work(TimeSlice& slice);
   /// Brings the orbits of the trajectories on the lanes up to date.
-  void saveOrbits();
+  void saveOrbits() { driver_.saveOrbits(); }
   /// Hands all trajectories back.
   void park();
   /// The figures since the last call.
   Tally takeTally();
 
  private:
-  void fillLanes(Round& round);
-  bool load(std::size_t lane);
-  void beginTrajectory(std::size_t lane);
-  /// The lane's assignee, with its count of steps brought up to date.
-  const Assignee& takeUp(std::size_t lane);
-  /// Also its time and the samples of its energy.
-  void takeStock(std::size_t lane);
-  bool standsAtEnd(std::size_t lane) const;
-  bool attendPauses(const Round& round);
-  void close(std::size_t lane, bool keepEnd);
-  std::uint64_t advance();
-  void fail(const Assignee& who, const LaneEvent& event);
-  void free(std::size_t lane);
-  void freeIfDone(std::size_t lane);
+  void load(Trajectory& trajectory);
 
   const RunPlan& plan_;
-  std::unique_ptr<Engine> engine_;
-  std::optional<MemberStarter> starter_;
+  Driver driver_;
   Recorder recorder_;
-  EventLocator locator_;
-  RoundingWatch watch_;
-  Pacer pacer_;
-  std::vector<Assignee> lanes_;
-  LaneMask busy_ = 0;
-  bool drained_ = false;  ///< No trajectory is left to claim in this round.
+  Diagnostics diagnostics_;
+  std::optional<MemberStarter> starter_;
   Orbit start_;
-  std::vector<LaneEvent> events_;
+  SliceTimer timer_;
 };
 
 }  // namespace homs::vm

@@ -5,10 +5,11 @@
 #include <algorithm>
 
 #include "homs/error.hpp"
+#include "vm/engine/evaluator.hpp"
 #include "vm/engine/link/executable.hpp"
 #include "vm/engine/link/routine.hpp"
 #include "vm/engine/machine/machine.hpp"
-#include "vm/run/setup/nominal_cost.hpp"
+#include "vm/engine/nominal_cost.hpp"
 #include "vm/system/memory_budget.hpp"
 
 namespace homs::vm {
@@ -41,31 +42,31 @@ std::vector<bool> findMovedParameters(const Model& model, std::vector<bool>::con
 /// outside it.
 double bytesOfTangents(const Model& model, const EngineSettings& engine) {
   constexpr double kInstructionsPerTangent = 3;
-  constexpr double kFieldsPerTangent = 6;
+  constexpr double kFieldsPerTangent = 3;
   constexpr double kCopiesOutside = 6;
   const TangentSettings& tangents = engine.tangents;
   const UnitWork work = UnitWork::ofStep(model, engine);
-  const double stages = methodInfo(engine.method).adapts ? engine.order / 2.0 : 1;
-  const double copies = allowsLanes(model, engine.precision) ? 1 : stages;
-  const auto dimension = static_cast<double>(model.dimension());
+  const StepCost cost = costOfStep(model, engine);
+  const double copies = cost.onLanes ? 1 : cost.stages;
+  const auto size = static_cast<double>(model.stateSize());
   const auto element = static_cast<double>(bytesPerElement(engine.precision));
   const double parameters = tangents.movesParameters()
                                 ? static_cast<double>(elementCount(model.program().parameters))
                                 : 0;
   const double each =
       copies * kInstructionsPerTangent * work.instructions * sizeof(Operation) +
-      (stages * kFieldsPerTangent * dimension + work.elements + parameters) * element +
-      kCopiesOutside * (2 * dimension + parameters) * (sizeof(Number) + element);
+      (cost.stages * kFieldsPerTangent * size + work.elements + parameters) * element +
+      kCopiesOutside * (size + parameters) * (sizeof(Number) + element);
   const double pairs =
       static_cast<double>(tangents.exponents) * static_cast<double>(tangents.exponents) / 2;
   return static_cast<double>(tangents.count()) * each +
-         pairs * 2 * kInstructionsPerTangent * (model.looped() ? 1 : dimension) * sizeof(Operation);
+         pairs * kInstructionsPerTangent * (model.looped() ? 2 : size) * sizeof(Operation);
 }
 
 }  // namespace
 
 Derivatives::Derivatives(const Model& model, const std::vector<std::string>& names)
-    : stateSize_(2 * model.dimension()), names_(NameList::ofState(model.program())) {
+    : stateSize_(model.stateSize()), names_(NameList::ofState(model.program())) {
   names_.append(model.program().parameters);
   std::vector<bool> named(names.empty() ? 0 : names_.size());
   for (const std::string& name : names) {
@@ -122,7 +123,7 @@ std::vector<std::size_t> Derivatives::find(std::string_view name) const {
 Derivatives requestTangents(const Model& model, const RunSettings& settings,
                             EngineSettings& engine) {
   Derivatives derivatives(model, settings.derivatives);
-  const std::size_t size = 2 * model.dimension();
+  const std::size_t size = model.stateSize();
   if (settings.spectrum == 0U || settings.spectrum > size) {
     throw InputError(fmt::format(
         "`spectrum` must be from 1 to {}, the number of the model's coordinates and momenta",
@@ -133,10 +134,9 @@ Derivatives requestTangents(const Model& model, const RunSettings& settings,
   const std::size_t count = engine.tangents.exponents + engine.tangents.derivatives;
   const double bytes = count > 0 ? bytesOfTangents(model, engine) : 0;
   if (bytes > MemoryBudget::kUncheckedBytes && bytes > MemoryBudget::limit()) {
-    throw InputError(
+    throw MemoryError(
         fmt::format("a matrix of {} by {} derivatives needs at least {:.3g} GB of memory, and the "
-                    "limit here is "
-                    "{:.3g} GB; {}",
+                    "limit here is {:.3g} GB; {}",
                     size, count, bytes / 1e9, MemoryBudget::limit() / 1e9,
                     engine.tangents.exponents > engine.tangents.derivatives
                         ? "ask for a shorter `spectrum`"

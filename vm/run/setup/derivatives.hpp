@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "homs/run.hpp"
-#include "vm/engine/engine.hpp"
-#include "vm/run/setup/names.hpp"
+#include "vm/engine/engine_settings.hpp"
+#include "vm/state/names.hpp"
 
 namespace homs::vm {
 
@@ -46,13 +46,12 @@ class Derivatives {
   std::vector<bool> movedParameters_;
 };
 
-/// Sets the engine's tangents, and throws an InputError if they cannot fit in memory.
+/// Sets the engine's tangents, and throws a MemoryError if they cannot fit in memory.
 Derivatives requestTangents(const Model& model, const RunSettings& settings,
                             EngineSettings& engine);
 
 inline constexpr const char* kPiecewiseWarning =
     "the model is piecewise, and derivatives are those of the piece in use; they are wrong once "
-    "the "
-    "orbit has passed a jump of the force. To be safe, give the jump a width, as with tanh";
+    "the orbit has passed a jump of the force. To be safe, give the jump a width, as with tanh";
 
 }  // namespace homs::vm

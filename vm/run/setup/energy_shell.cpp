@@ -95,7 +95,7 @@ Sample deepestBetween(const EnergyCurve& missAt, Number low, Number high, double
 }
 
 /// Rising values over many octaves about the unit, with the bottom of each dip towards zero.
-std::vector<Sample> surveyOf(const EnergyCurve& missAt, const Number& unit) {
+std::vector<Sample> samplesOf(const EnergyCurve& missAt, const Number& unit) {
   constexpr int kHalfOctaves = 48;
   std::vector<Sample> samples;
   for (int k = -2 * kHalfOctaves - 1; k <= 2 * kHalfOctaves + 1; ++k) {
@@ -117,7 +117,7 @@ std::vector<Sample> surveyOf(const EnergyCurve& missAt, const Number& unit) {
 }
 
 std::optional<Number> preferredRoot(const EnergyCurve& missAt, const Number& unit) {
-  const std::vector<Sample> samples = surveyOf(missAt, unit);
+  const std::vector<Sample> samples = samplesOf(missAt, unit);
   std::vector<std::size_t> crossings;
   for (std::size_t k = 1; k < samples.size(); ++k) {
     if (samples[k - 1].miss != 0.0 &&

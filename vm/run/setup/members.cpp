@@ -102,7 +102,8 @@ void Members::findVaried(const Model& model) {
   }
   if (ensemble_.shell) {
     const std::string& name = ensemble_.shell->momentum;
-    vary(name, model.dimension() + NameList(model.program().momenta).element(name, "a momentum"));
+    vary(name, StateLayout(model.program()).momenta().first +
+                   NameList(model.program().momenta).element(name, "a momentum"));
   }
 }
 

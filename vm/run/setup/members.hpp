@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "homs/ensemble.hpp"
+#include "vm/engine/evaluator.hpp"
 #include "vm/run/setup/grid_axis.hpp"
 #include "vm/run/setup/start.hpp"
 

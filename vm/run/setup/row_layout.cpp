@@ -11,10 +11,9 @@ namespace homs::vm {
 
 RowLayout::RowLayout(const Model& model, const RunSettings& settings, Derivatives derivatives,
                      const Members* members)
-    : dimension_(model.dimension()),
+    : state_(model.program()),
       quantityNames_(NameList::ofQuantities(model.program())),
       derivatives_(std::move(derivatives)) {
-  firstChaos_ = quantityNames_.size();
   if (settings.chaos) {
     quantityNames_.append({{"lyapunov"}, {"megno"}, {"sali"}});
   }
@@ -37,15 +36,17 @@ RowLayout::RowLayout(const Model& model, const RunSettings& settings, Derivative
   for (const Segment& segment : segments_) {
     width_ += segment.count;
     for (std::size_t i = 0; isQuantity(segment.role) && i < segment.count; ++i) {
-      quantities_.push_back(segment.role == Column::Role::Derivative
-                                ? quantityNames_.size() + derivatives_.resultOf(segment.first + i)
-                                : segment.first + i);
+      quantities_.push_back(
+          Quantity{segment.role == Column::Role::Derivative
+                       ? quantityNames_.size() + derivatives_.resultOf(segment.first + i)
+                       : segment.first + i});
     }
   }
-  const auto energy = std::find(quantities_.begin(), quantities_.end(), 2 * dimension_);
-  energyPlace_ = static_cast<std::size_t>(energy - quantities_.begin());
-  if (energy == quantities_.end()) {
-    quantities_.push_back(2 * dimension_);
+  if (const std::optional<Quantity> energy = state_.energy()) {
+    energyPlace_ = std::ranges::find(quantities_, *energy) - quantities_.begin();
+    if (energyPlace_ == quantities_.size()) {
+      quantities_.push_back(*energy);
+    }
   }
 }
 
@@ -64,7 +65,7 @@ void RowLayout::nameVaried(const Model& model, const Members& members) {
 
 std::vector<RowLayout::Segment> RowLayout::everything(bool ensemble) const {
   using Role = Column::Role;
-  const std::size_t energy = 2 * dimension_;
+
   std::vector<Segment> all;
   if (ensemble) {
     all.push_back({Role::Member});
@@ -72,13 +73,12 @@ std::vector<RowLayout::Segment> RowLayout::everything(bool ensemble) const {
   for (const std::size_t index : variedOrder_) {
     all.push_back({Role::Varied, index});
   }
-  all.insert(all.end(), {{Role::Time},
-                         {Role::Coordinate, 0, dimension_},
-                         {Role::Momentum, dimension_, dimension_},
-                         {Role::Energy, energy},
-                         {Role::Observable, energy + 1, firstChaos_ - energy - 1},
-                         {Role::Chaos, firstChaos_, quantityNames_.size() - firstChaos_},
-                         {Role::Derivative, 0, derivatives_.columns()}});
+  all.push_back({Role::Time});
+  for (const Block& block : state_.blocks()) {
+    all.push_back({block.role, block.first, block.size});
+  }
+  all.push_back({Role::Chaos, state_.size(), quantityNames_.size() - state_.size()});
+  all.push_back({Role::Derivative, 0, derivatives_.columns()});
   if (ensemble) {
     all.push_back({Role::Status});
   }
@@ -130,10 +130,11 @@ std::string RowLayout::columnName(Column::Role role, std::size_t index) const {
   }
 }
 
-std::string RowLayout::quantityName(std::size_t quantity) const {
-  return quantity < quantityNames_.size()
-             ? quantityNames_.nameAt(quantity)
-             : derivatives_.columnName(derivatives_.columnOf(quantity - quantityNames_.size()));
+std::string RowLayout::quantityName(Quantity quantity) const {
+  const std::size_t position = positionOf(quantity);
+  return position < quantityNames_.size()
+             ? quantityNames_.nameAt(position)
+             : derivatives_.columnName(derivatives_.columnOf(position - quantityNames_.size()));
 }
 
 std::vector<Column> RowLayout::columns() const {

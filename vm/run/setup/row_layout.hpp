@@ -28,10 +28,11 @@ class RowLayout {
   std::size_t width() const { return width_; }
   /// What to read from the engine for a row: its columns in order, and then the energy if that is
   /// not one of them.
-  const std::vector<std::size_t>& quantities() const { return quantities_; }
+  const std::vector<Quantity>& quantities() const { return quantities_; }
   /// The place of the energy in `quantities`.
-  std::size_t energyPlace() const { return energyPlace_; }
-  std::string quantityName(std::size_t quantity) const;
+  std::optional<std::size_t> energyPlace() const { return energyPlace_; }
+  std::string quantityName(Quantity quantity) const;
+  const StateLayout& state() const { return state_; }
   std::vector<Column> columns() const;
 
  private:
@@ -40,16 +41,15 @@ class RowLayout {
   void select(const std::string& name, const std::vector<Segment>& all);
   std::string columnName(Column::Role role, std::size_t index) const;
 
-  std::size_t dimension_;
-  std::size_t firstChaos_;
+  StateLayout state_;
   NameList quantityNames_;
   Derivatives derivatives_;
   std::vector<std::string> variedNames_;
   std::vector<std::size_t> variedOrder_;
   std::vector<Segment> segments_;
-  std::vector<std::size_t> quantities_;
+  std::vector<Quantity> quantities_;
   std::size_t width_ = 0;
-  std::size_t energyPlace_ = 0;
+  std::optional<std::size_t> energyPlace_;
 };
 
 /// The engine reads the columns that have this role.

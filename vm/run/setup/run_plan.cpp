@@ -1,4 +1,4 @@
-// Checks the settings of a run, and works out its steps, rows and watches.
+// Checks the settings of a run, and works out its steps, rows and triggers.
 #include "vm/run/setup/run_plan.hpp"
 
 #include <algorithm>
@@ -9,7 +9,7 @@
 
 #include "homs/error.hpp"
 #include "vm/engine/link/executable.hpp"
-#include "vm/run/setup/nominal_cost.hpp"
+#include "vm/engine/nominal_cost.hpp"
 
 namespace homs::vm {
 namespace {
@@ -26,19 +26,20 @@ std::vector<Trigger> resolveTriggers(const Model& model, const RunSettings& sett
   std::vector<Trigger> triggers;
   for (const StopCondition& stop : settings.stopWhen) {
     const Number level = finiteInput(stop.level, precision, "the level of `stop_when`");
-    // A watch fires on reaching its level from strictly before it. Moved by a hair, it also catches
-    // a trajectory that starts on the level and then goes beyond.
+    // A threshold fires on reaching its level from strictly before it. Moved by a hair, it also
+    // catches a trajectory that starts on the level and then goes beyond.
     const Number hair = level == 0.0 ? Number(1e-290) : abs(level) * Number::epsilon(precision);
-    const Watch watch{names.element(stop.name, kind), stop.above ? level + hair : level - hair,
-                      stop.above, !stop.above};
-    triggers.push_back({watch, level, true});
+    const Threshold threshold{Quantity{names.element(stop.name, kind)},
+                              stop.above ? level + hair : level - hair, stop.above, !stop.above};
+    triggers.push_back({threshold, level, true});
   }
   if (const std::optional<Section>& section = settings.section) {
     const Number level = finiteInput(section->level, precision, "the level of `section`");
     const bool both = section->direction == Direction::Both;
     const bool rising = (section->direction == Direction::Up) == (tau > 0.0);
-    const Watch watch{names.element(section->name, kind), level, both || rising, both || !rising};
-    triggers.push_back({watch, level, false});
+    const Threshold threshold{Quantity{names.element(section->name, kind)}, level, both || rising,
+                              both || !rising};
+    triggers.push_back({threshold, level, false});
   }
   return triggers;
 }
@@ -59,9 +60,8 @@ EnergySampling samplingFor(const RunPlan& plan) {
   constexpr std::uint64_t kFewestSamples = 8;
   const EngineSettings& engine = plan.stepping.engine;
   const double kernel = UnitWork::ofStep(plan.model, engine).seconds(engine.precision);
-  const bool stagesOnLanes =
-      methodInfo(engine.method).adapts && allowsLanes(plan.model, engine.precision);
-  const double step = secondsOfStep(plan.model, engine) / (stagesOnLanes ? engine.order / 2.0 : 1);
+  const StepCost cost = costOfStep(plan.model, engine);
+  const double step = secondsOfStep(plan.model, engine) / (cost.onLanes ? cost.stages : 1);
   const bool general = plan.model.program().find(bytecode::kFlow) != nullptr;
   const double sample = 2 * secondsOfEnergy(plan.model, engine.precision) + (general ? kernel : 0);
   EnergySampling sampling = {
@@ -75,25 +75,35 @@ EnergySampling samplingFor(const RunPlan& plan) {
   return sampling;
 }
 
+DriverPlan planOfSteps(const Model& model, const RunSettings& settings) {
+  const Stepping stepping = resolveSteppingOfRun(model, settings);
+  return {.model = model,
+          .stepping = stepping,
+          .startTime = settings.start.time.to(stepping.engine.precision),
+          .extent = resolveExtent(settings, stepping),
+          .triggers = resolveTriggers(model, settings, stepping.tau),
+          .times = settings.times,
+          .writesLastRow = !settings.section && settings.times.empty()};
+}
+
 }  // namespace
 
 RunPlan::RunPlan(Request request)
-    : model(std::move(request.model)),
+    : DriverPlan(planOfSteps(request.model, request.settings)),
       settings(std::move(request.settings)),
-      stepping(resolveSteppingOfRun(model, settings)),
-      startTime(settings.start.time.to(precision())),
-      extent(resolveExtent(settings, stepping)),
-      triggers(resolveTriggers(model, settings, stepping.tau)),
       members(resolveMembers(model, precision(), settings.ensemble)),
       derivatives(requestTangents(model, settings, stepping.engine)),
       layout(model, settings, derivatives, members ? &*members : nullptr) {
   if (settings.section && !settings.times.empty()) {
     throw InputError("give `section` or `times`, not both: each says where the rows are");
   }
-  if (Times& times = settings.times; times.evenlySpaced()) {
-    times = Times::evenly(givenTime(0), givenTime(times.size() - 1), times.size());
+  if (times.evenlySpaced()) {
+    settings.times = times = Times::evenly(givenTime(0), givenTime(times.size() - 1), times.size());
   }
-  if (writesLastRow()) {
+  constexpr std::size_t kMostCellsAtOnce = 1 << 16;
+  mostRowsAtOnce = std::max<std::size_t>(4, kMostCellsAtOnce / layout.width());
+  rowsHaveStatus = members.has_value();
+  if (writesLastRow) {
     every = members ? settings.every : settings.every.value_or(1);
   }
   // A checkpoint then means the same if a later version has other defaults.
@@ -109,19 +119,8 @@ RunPlan::RunPlan(Request request)
                                                     stepping.engine.backups || stepping.adaptive());
   stepping.engine.energySampling = samplingFor(*this);
   for (const Trigger& trigger : triggers) {
-    stepping.engine.watches.push_back(trigger.watch);
+    stepping.engine.thresholds.push_back(trigger.threshold);
   }
-}
-
-bool RunPlan::writesStep(std::uint64_t step) const {
-  return every && (*every == 0 ? step == 0 : *every == 1 || step % *every == 0);
-}
-
-std::uint64_t RunPlan::nextDue(std::uint64_t step) const {
-  if (!every || *every == 0 || *every > extent.wholeSteps) {
-    return extent.wholeSteps;
-  }
-  return std::min(*every == 1 ? step + 1 : step - step % *every + *every, extent.wholeSteps);
 }
 
 Settings RunPlan::usedSettings() const {
@@ -141,10 +140,10 @@ std::vector<std::string> RunPlan::warnings() const {
   if (method.weightDigits && engine.order > 2 && engine.precision.digits() > *method.weightDigits) {
     warnings.push_back(fmt::format(
         "the weights of `method={1}` have {0} digits, so its error cannot fall below about "
-        "1e-{0}; `method=kmk` has no such limit",
-        *method.weightDigits, method.name));
+        "1e-{0}; `method={2}` has no such limit",
+        *method.weightDigits, method.name, automaticMethod(model.program(), false).name));
   }
-  if (!method.iterates && engine.epsilon) {
+  if (!method.iterates() && engine.epsilon) {
     warnings.push_back(
         fmt::format("`epsilon` has no effect on `method={}`, which does not iterate", method.name));
   }

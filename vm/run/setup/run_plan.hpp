@@ -20,39 +20,15 @@ struct Request {
   Settings settings;
 };
 
-/// A level whose crossing gives a row.
-struct Trigger {
-  Watch watch;
-  /// Where the crossing is located. A stop watches a level just beyond it.
-  Number level;
-  bool stops = false;
-};
-
-struct RunPlan {
+struct RunPlan : DriverPlan {
   explicit RunPlan(Request request);
 
-  Precision precision() const { return stepping.engine.precision; }
-  Number givenTime(std::uint64_t index) const { return settings.times[index].to(precision()); }
-  /// The step has a row, if it is not the last.
-  bool writesStep(std::uint64_t step) const;
-  /// The first step after this one that has a row, or else the last whole step.
-  std::uint64_t nextDue(std::uint64_t step) const;
-  bool writesLastRow() const { return !settings.section && settings.times.empty(); }
-  bool writesLastRowOnly() const { return writesLastRow() && !every; }
   std::vector<std::string> warnings() const;
   /// The settings that a summary reports, with the values that the run uses.
   Settings usedSettings() const;
 
-  Model model;
   /// With the method, the order and a fixed step filled in.
   Settings settings;
-  Stepping stepping;
-  Number startTime;
-  Extent extent;
-  /// Absent if no step before the last has a row.
-  std::optional<std::uint64_t> every;
-  /// One for each of the engine's watches.
-  std::vector<Trigger> triggers;
   std::optional<Members> members;
   Derivatives derivatives;
   RowLayout layout;

@@ -105,11 +105,9 @@ void StartResolver::findStaleValue() {
     return;
   }
   std::vector<std::size_t> firsts = {0};
-  for (const auto* variables : {&program.coordinates, &program.momenta}) {
-    for (const bytecode::Variable& variable : *variables) {
-      for (std::size_t chunk = 0; chunk < variable.chunks(); ++chunk) {
-        firsts.push_back(firsts.back() + variable.size() / variable.chunks());
-      }
+  for (const bytecode::Variable& variable : stateVariables(program)) {
+    for (std::size_t chunk = 0; chunk < variable.chunks(); ++chunk) {
+      firsts.push_back(firsts.back() + variable.size() / variable.chunks());
     }
   }
   const auto findIn = [&](std::uint64_t chunk, const auto& holds) -> std::optional<std::string> {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "vm/engine/engine.hpp"
+#include "vm/engine/evaluator.hpp"
 #include "vm/run/setup/start_derivatives.hpp"
 #include "vm/run/setup/velocities.hpp"
 

@@ -70,7 +70,7 @@ void StartDerivatives::addTo(Orbit& orbit) {
     }
     if (toMomenta != nullptr) {
       differentiate(*toMomenta, orbit, parameters, state);
-      std::ranges::copy(results_, state.begin() + std::ssize(results_));
+      std::ranges::copy(results_, StateLayout(model_.program()).momenta().of(state).begin());
     }
     ofState.insert(ofState.end(), state.begin(), state.end());
     ofParameters.insert(ofParameters.end(), parameters.begin(), parameters.end());

@@ -6,6 +6,8 @@
 #include <memory>
 #include <vector>
 
+#include "vm/engine/evaluator.hpp"
+#include "vm/engine/orbit/orbit.hpp"
 #include "vm/run/setup/derivatives.hpp"
 
 namespace homs::vm {

@@ -18,8 +18,8 @@ int resolveOrder(const Model& model, const MethodInfo& method, std::optional<int
   if (!method.serves(model.program())) {
     throw InputError(
         fmt::format("`method={}` needs H = p.Mp/2 + V with a constant M and no further force; use "
-                    "`method=gauss`, which takes any model",
-                    method.name));
+                    "`method={}`, which takes any model",
+                    method.name, automaticMethod(model.program(), false).name));
   }
   if (wanted && !std::ranges::binary_search(method.orders, *wanted)) {
     constexpr std::size_t kMostListed = 5;
@@ -42,13 +42,13 @@ int resolveOrder(const Model& model, const MethodInfo& method, std::optional<int
 const MethodInfo& resolveMethod(const Model& model, const StepSettings& settings) {
   const bool adaptive = settings.adaptive || settings.tolerance;
   if (settings.method == Method::Automatic) {
-    return adaptive ? methodInfo(Method::Gauss) : automaticMethod(model.program());
+    return automaticMethod(model.program(), adaptive);
   }
   const MethodInfo& method = methodInfo(settings.method);
-  if (adaptive && !method.adapts) {
-    throw InputError(
-        fmt::format("`method={}` takes only fixed steps; `{}` needs `method=gauss`, or no `method`",
-                    method.name, settings.adaptive ? "adaptive" : "tolerance"));
+  if (adaptive && !method.adapts()) {
+    throw InputError(fmt::format(
+        "`method={}` takes only fixed steps; `{}` needs `method={}`, or no `method`", method.name,
+        settings.adaptive ? "adaptive" : "tolerance", automaticMethod(model.program(), true).name));
   }
   return method;
 }
@@ -96,7 +96,7 @@ Stepping resolveStepping(const Model& model, const StepSettings& settings) {
   if (stepping.tau == 0.0) {
     throw InputError("`tau` must not be zero");
   }
-  if (settings.adaptive || settings.tolerance || (method.adapts && !settings.tau)) {
+  if (settings.adaptive || settings.tolerance || (method.adapts() && !settings.tau)) {
     resolveAdaptation(settings, stepping);
   }
   return stepping;
@@ -112,32 +112,6 @@ Number finiteInput(const Number& value, Precision precision, const std::string& 
     throw InputError(what + " is not a finite number");
   }
   return rounded;
-}
-
-std::string describeFailure(const Model& model, const Stepping& stepping, Failure failure,
-                            std::uint64_t step, const Number& time) {
-  const std::string where = fmt::format("in step {}, from t = {}", step, time.toDouble());
-  if (stepping.adaptive()) {
-    const bool massVaries = model.program().find(bytecode::kMassSigns) != nullptr;
-    return fmt::format(
-        "the steps shrink to nothing {}; there the orbit meets a singularity{}, or a force keeps "
-        "jumping. "
-        "If it only passes very close to one, use more `digits`",
-        where, massVaries ? ", or its mass matrix turns singular" : "");
-  }
-  const std::string remedy = fmt::format(
-      "with `tau={}`; {}use `adaptive`, or a smaller `tau`", stepping.tau.toDouble(),
-      failure == Failure::SingularMass
-          ? "choose coordinates that are regular there, or if the orbit only passes close by, "
-          : "");
-  if (failure == Failure::Diverged) {
-    return fmt::format("the {} did not converge {}, {}",
-                       methodInfo(stepping.engine.method).iteration, where, remedy);
-  }
-  if (failure == Failure::SingularMass) {
-    return fmt::format("the mass matrix turns singular {}, or just after, {}", where, remedy);
-  }
-  return fmt::format("a value is not finite {}, {}", where, remedy);
 }
 
 }  // namespace homs::vm

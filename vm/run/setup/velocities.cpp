@@ -4,7 +4,8 @@
 
 namespace homs::vm {
 
-VelocityConverter::VelocityConverter(const Model& model, Precision precision) {
+VelocityConverter::VelocityConverter(const Model& model, Precision precision)
+    : momenta_(StateLayout(model.program()).momenta()) {
   const auto evaluatorOf = [&](std::string_view name) {
     const bytecode::Unit* const unit = model.program().find(name);
     return unit != nullptr ? makeEvaluator(model, *unit, precision) : nullptr;
@@ -24,10 +25,10 @@ void VelocityConverter::toMomenta(Orbit& orbit, const Number& time) {
   if (!toMomenta_) {
     return;
   }
-  const auto second = orbit.state.begin() + std::ssize(orbit.state) / 2;
+  const std::span<Number> momenta = momenta_.of(orbit.state);
   std::vector<Number>& correction = orbit.memory[kVelocityCorrection];
-  correction.assign(second, orbit.state.end());
-  std::ranges::copy(evaluate(*toMomenta_, orbit, time), second);
+  correction.assign(momenta.begin(), momenta.end());
+  std::ranges::copy(evaluate(*toMomenta_, orbit, time), momenta.begin());
   std::ranges::transform(correction, evaluate(*toVelocities_, orbit, time), correction.begin(),
                          std::minus());
 }

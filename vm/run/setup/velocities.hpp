@@ -4,7 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include "vm/engine/engine.hpp"
+#include "vm/engine/evaluator.hpp"
+#include "vm/engine/orbit/orbit.hpp"
+#include "vm/state/state_layout.hpp"
 
 namespace homs::vm {
 
@@ -22,6 +24,7 @@ class VelocityConverter {
  private:
   const std::vector<Number>& evaluate(Evaluator& evaluator, const Orbit& orbit, const Number& time);
 
+  Block momenta_;
   std::unique_ptr<Evaluator> toMomenta_;
   std::unique_ptr<Evaluator> toVelocities_;
   std::unique_ptr<Evaluator> massSigns_;

@@ -4,7 +4,8 @@
 #include <cmath>
 
 #include "tools/product/analysis/common/stopwatch.hpp"
-#include "vm/run/review/survey.hpp"
+#include "vm/diagnostics/steps/pilot_run.hpp"
+#include "vm/engine/nominal_cost.hpp"
 #include "vm/run/setup/start.hpp"
 
 namespace homs::analysis {
@@ -39,7 +40,8 @@ std::vector<Scheme> chooseSchemes(const Problem& problem, std::vector<Method> me
                                   bool insisted, const std::vector<int>& orders) {
   const Model& model = problem.model;
   std::vector<Scheme> schemes;
-  std::ranges::replace(methods, Method::Automatic, vm::automaticMethod(model.program()).method);
+  std::ranges::replace(methods, Method::Automatic,
+                       vm::automaticMethod(model.program(), false).method);
   if (!insisted) {
     std::erase_if(methods,
                   [&](Method method) { return !vm::methodInfo(method).serves(model.program()); });
@@ -86,9 +88,14 @@ void stepInBatches(Integrator& integrator, std::uint64_t count,
 }
 
 Scheme Problem::yardstick(int order) const {
-  const vm::MethodInfo& split = vm::methodInfo(Method::Split);
-  const bool serves = split.serves(model.program()) && order <= split.orders.back();
-  return {serves ? Method::Split : Method::Gauss, std::min(order, limits::kMaxGaussOrder)};
+  const auto methods = vm::methodTable();
+  auto found = std::ranges::find_if(methods, [&](const vm::MethodInfo& method) {
+    return !method.iterates() && method.serves(model.program()) && order <= method.orders.back();
+  });
+  if (found == methods.end()) {
+    found = std::ranges::find_if(methods, &vm::MethodInfo::longSteps);
+  }
+  return {found->method, std::min(order, found->orders.back())};
 }
 
 Integrator Problem::integrator(Scheme scheme, const Number& tau) const {
@@ -109,44 +116,25 @@ Integrator Problem::integratorAt(Scheme scheme, const Number& tau, const Number&
 }
 
 std::optional<Number> Problem::meanKineticEnergy(const Number& until) const {
-  const auto survey =
-      vm::surveyOrbit(model, {vm::StartResolver(model, precision(), start).take(), until});
-  if (survey && survey->energy.meanKinetic() > 0.0) {
-    return survey->energy.meanKinetic();
+  const auto pilot =
+      vm::runPilot(model, {vm::StartResolver(model, precision(), start).take(), until});
+  if (pilot && pilot->energy.meanKinetic() > 0.0) {
+    return pilot->energy.meanKinetic();
   }
   // The run is shorter than an adaptive step, or the model is very large. So the start must do.
   Integrator still = integrator(yardstick(2), 1);
   const Number total = still.energy();
   std::vector<Number> state = still.state();
-  std::fill(state.begin() + std::ssize(state) / 2, state.end(), Number());
+  std::ranges::fill(vm::StateLayout(model.program()).momenta().of(state), Number());
   still.setState(state);
   const Number kinetic = abs(total - still.energy());
   return kinetic > 0.0 ? std::optional(kinetic) : std::nullopt;
 }
 
 double Problem::nominalForceSeconds() const {
-  const bytecode::Program& program = model.program();
-  const bool multiple = precision().kind() == Precision::Kind::Multiple;
-  double operations = 0;
+  // Half of a short step goes into the work around its kernels.
   const Scheme cheapest = yardstick(2);
-  const vm::MethodInfo& method = vm::methodInfo(cheapest.method);
-  for (const bytecode::Kernel& kernel : program.unit(method.unit(program, 2)).kernels) {
-    if (kernel.name == "setup") {
-      continue;
-    }
-    for (const bytecode::Pass& pass : kernel.passes) {
-      const bool onLanes = pass.domain != bytecode::kScalarDomain && !multiple;
-      operations += static_cast<double>(pass.code.size() + pass.loads.size() + pass.stores.size()) *
-                    static_cast<double>(program.indexing.domains[pass.domain].size) *
-                    (onLanes ? 0.25 : 1);
-    }
-  }
-  operations += 10 + static_cast<double>(model.dimension());
-  const double slowdown = multiple ? 40 + std::pow(precision().digits() / 12.0, 1.6)
-                          : precision() == Precision() ? 1
-                                                       : 8;
-  // An iteration takes the force several times for each stage.
-  return 1.5e-9 * operations * slowdown * (method.iterates ? 4 : 1);
+  return 2 * vm::secondsOfStep(model, {cheapest.method, cheapest.order, precision()});
 }
 
 double Problem::secondsPerStep(Scheme scheme, const Number& tau, double steps) const {

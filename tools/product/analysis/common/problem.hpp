@@ -13,7 +13,7 @@
 namespace homs::analysis {
 
 struct Scheme {
-  Method method = Method::KickMoveKick;
+  Method method{};
   int order = 2;
   /// Only `tune` tries adaptive steps.
   bool adaptive = false;
@@ -43,7 +43,7 @@ struct Problem {
   Precision precision() const { return settings.precision; }
   bool conservesEnergy() const { return model.program().conservesEnergy(); }
 
-  /// A cheap scheme of this order or just above: a splitting where the model has one.
+  /// A cheap scheme of this order or just above: one that does not iterate, if the model allows.
   Scheme yardstick(int order) const;
 
   Integrator integrator(Scheme scheme, const Number& tau) const;

@@ -126,7 +126,7 @@ class Explorer {
 
   std::vector<Number> nudgedState() const {
     std::vector<Number> state = state_;
-    const std::span coordinates(state.data(), state.size() / 2);
+    const std::span coordinates = vm::StateLayout(problem_.model.program()).coordinates().of(state);
     double size = 0;
     for (const Number& q : coordinates) {
       size = std::max(size, std::abs(q.toDouble()));

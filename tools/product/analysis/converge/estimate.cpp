@@ -10,7 +10,8 @@ namespace homs::analysis {
 namespace {
 
 /// The seconds for a unit of time. 0 for a run that fails at once, as it will in the scan.
-double paceOf(const Problem& problem, Scheme scheme, const Number& tau, bool watchEnergy) {
+double secondsPerUnitTime(const Problem& problem, Scheme scheme, const Number& tau,
+                          bool withEnergy) {
   constexpr double kProbeSeconds = 0.005;
   try {
     Track track(problem, scheme, tau);
@@ -18,11 +19,11 @@ double paceOf(const Problem& problem, Scheme scheme, const Number& tau, bool wat
     const Stopwatch watch;
     double steps = 0;
     for (int batch = 1; watch.seconds() < kProbeSeconds || steps == 0; batch *= 2) {
-      for (int i = 0; watchEnergy && i < batch; ++i) {
+      for (int i = 0; withEnergy && i < batch; ++i) {
         integrator.step();
         integrator.energy();
       }
-      integrator.step(watchEnergy ? 0 : batch);
+      integrator.step(withEnergy ? 0 : batch);
       steps += batch;
     }
     return watch.seconds() / steps / tau.toDouble();
@@ -36,7 +37,7 @@ double paceOf(const Problem& problem, Scheme scheme, const Number& tau, bool wat
 double estimateSeconds(const Problem& problem, const Schedule& schedule,
                        const std::vector<Scheme>& schemes,
                        const std::map<Method, Recipe>& recipes) {
-  double pace = 0;
+  double seconds = 0;
   std::optional<Recipe> last;
   for (const Scheme& scheme : schemes) {
     if (const Recipe recipe = recipes.at(scheme.method); last != recipe) {
@@ -44,16 +45,17 @@ double estimateSeconds(const Problem& problem, const Schedule& schedule,
       Problem reference = problem;
       reference.settings.epsilon.reset();
       const Number tau = schedule.fineStep / recipe.substeps;
-      pace += paceOf(reference, recipe.scheme, tau, false);
+      seconds += secondsPerUnitTime(reference, recipe.scheme, tau, false);
       reference.settings.precision = widerThan(problem.precision());
-      pace += paceOf(reference, recipe.scheme, tau, false);
+      seconds += secondsPerUnitTime(reference, recipe.scheme, tau, false);
     }
-    const double finest = paceOf(problem, scheme, schedule.taus.back(), problem.conservesEnergy());
+    const double finest =
+        secondsPerUnitTime(problem, scheme, schedule.taus.back(), problem.conservesEnergy());
     for (const Number& tau : schedule.taus) {
-      pace += finest * (schedule.taus.back() / tau).toDouble();
+      seconds += finest * (schedule.taus.back() / tau).toDouble();
     }
   }
-  return pace * schedule.elapsed.back().toDouble();
+  return seconds * schedule.elapsed.back().toDouble();
 }
 
 }  // namespace homs::analysis

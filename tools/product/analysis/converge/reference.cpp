@@ -15,8 +15,8 @@ Recipe recipeFor(const Problem& problem, Method method, const std::vector<Scheme
     highest = std::max(highest, scheme.method == method ? scheme.order : 0);
   }
   const Scheme finestSplit = problem.yardstick(10);
-  if (method == Method::Gauss) {
-    return {{method, std::min(std::max(highest + 4, 12), limits::kMaxGaussOrder)}, 2};
+  if (const vm::MethodInfo& info = vm::methodInfo(method); info.longSteps) {
+    return {{method, std::min(std::max(highest + 4, 12), info.orders.back())}, 2};
   }
   if (method == finestSplit.method) {
     return {finestSplit, highest >= 8 ? 2 : 1};

@@ -74,7 +74,7 @@ Number defaultDuration(const Problem& problem, const Schedule& schedule) {
 /// Evenly spaced on the grid of the largest step that fits, and as many as memory allows.
 std::vector<Number> sampleTimes(const Problem& problem, const Schedule& schedule,
                                 const Number& duration) {
-  const double bytes = 2 * static_cast<double>(problem.model.dimension()) *
+  const double bytes = static_cast<double>(problem.model.stateSize()) *
                        (static_cast<double>(sizeof(Number)) + problem.precision().digits());
   const double samples = std::clamp(1e8 / bytes, 1.0, 256.0);
   std::vector<Number> times;

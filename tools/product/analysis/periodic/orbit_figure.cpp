@@ -24,7 +24,7 @@ class OrbitPicture {
       : model_(model),
         table_(table),
         report_(report),
-        size_(2 * model.dimension()),
+        size_(model.stateSize()),
         firstOfState_(static_cast<std::size_t>(
             std::ranges::find(table.columns, Column::Role::Coordinate, &Column::role) -
             table.columns.begin())) {

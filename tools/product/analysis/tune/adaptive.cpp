@@ -23,7 +23,9 @@ Integrator adaptiveIntegrator(const Problem& problem, int order,
 /// An empty text stands for rounding level.
 Trial runAdaptiveTrial(const Problem& problem, const Number& until, int order,
                        const std::string& text, const Number& hopeless, double seconds) {
-  Trial trial{.scheme = {Method::Gauss, order, true}, .tauText = text, .growth = 1};
+  Trial trial{.scheme = {vm::automaticMethod(problem.model.program(), true).method, order, true},
+              .tauText = text,
+              .growth = 1};
   const auto tolerance =
       text.empty() ? std::nullopt : std::optional(Number::parse(text, problem.precision()));
   const Number duration = until - problem.start.time;
@@ -62,8 +64,8 @@ std::optional<Trial> searchTolerance(const Problem& problem, const Number& until
   constexpr int kMostTrials = 4;
   const Number rounding = Number::epsilon(problem.precision());
   Number tolerance = std::min<Number>(goal / energy, 1e-4);
-  for (int round = 1; round <= kMostTrials; ++round) {
-    const bool tightest = round == kMostTrials || !(tolerance > rounding);
+  for (int attempt = 1; attempt <= kMostTrials; ++attempt) {
+    const bool tightest = attempt == kMostTrials || !(tolerance > rounding);
     const Trial& trial = trials.emplace_back(runAdaptiveTrial(
         problem, until, order, tightest ? "" : roundedDown(tolerance, 1), goal, seconds));
     const Number target = goal * (trial.tried < 1 ? 0.5 : 0.9);

@@ -15,17 +15,16 @@ namespace homs::analysis {
 namespace {
 
 /// Follows a run, and keeps its largest energy error.
-class EnergyGauge {
+class EnergyErrorMeter {
  public:
-  EnergyGauge(const Problem& problem, Scheme scheme, const Number& tau)
+  EnergyErrorMeter(const Problem& problem, Scheme scheme, const Number& tau)
       : track_(problem, scheme, tau), tau_(tau), startEnergy_(track_.integrator().energy()) {
     if (!problem.conservesEnergy()) {
       const int substeps = scheme.order > 10 ? 4 : scheme.order >= 8 ? 2 : 1;
-      // A step that only Gauss collocation can take is too long for a splitting.
-      const bool collocation = scheme.method == Method::Gauss;
+      const bool longSteps = vm::methodInfo(scheme.method).longSteps;
       reference_.emplace(problem,
-                         problem.yardstick(collocation ? std::max(scheme.order + 4, 12) : 10),
-                         tau / (collocation ? 2 : substeps));
+                         problem.yardstick(longSteps ? std::max(scheme.order + 4, 12) : 10),
+                         tau / (longSteps ? 2 : substeps));
     }
   }
 
@@ -80,16 +79,16 @@ Trial runTrial(const Problem& problem, const Number& duration, Scheme scheme, co
   const double allSteps = std::min((duration / trial.tau).toDouble(), 1e300);
   const double wanted = std::max(std::ceil(allSteps * limits.part), kFewestSteps);
   const Stopwatch watch;
-  EnergyGauge gauge(problem, scheme, trial.tau);
+  EnergyErrorMeter meter(problem, scheme, trial.tau);
   std::vector<std::pair<double, Number>> errors;
   double steps = 0;
   try {
-    while (steps < std::min(wanted, allSteps) && gauge.largest() <= limits.hopeless &&
+    while (steps < std::min(wanted, allSteps) && meter.largest() <= limits.hopeless &&
            (steps < kFewestSteps ||
             watch.seconds() < limits.seconds * (steps < allSteps * limits.leastPart ? 2 : 1))) {
       steps = std::min({std::floor(steps * 1.1) + 1, wanted, allSteps});
-      gauge.advance(steps == allSteps ? duration : trial.tau * steps);
-      errors.emplace_back(steps, gauge.largest());
+      meter.advance(steps == allSteps ? duration : trial.tau * steps);
+      errors.emplace_back(steps, meter.largest());
     }
     trial.growth = growthOf(errors);
     trial.seconds = std::ceil(allSteps) * problem.secondsPerStep(scheme, trial.tau, steps);
@@ -98,7 +97,7 @@ Trial runTrial(const Problem& problem, const Number& duration, Scheme scheme, co
   }
   trial.steps = allSteps;
   trial.tried = steps / allSteps;
-  trial.error = gauge.largest();
+  trial.error = meter.largest();
   const auto worst =
       std::ranges::find_if(errors, [&](const auto& at) { return at.second * 2 >= trial.error; });
   trial.worstAt =

@@ -61,13 +61,13 @@ class Tuner {
   }
 
  private:
-  /// They get the highest order of Gauss collocation among the schemes, and no more time than it
+  /// They get the highest order among the schemes that can adapt, and no more time than it
   /// takes to show that they lose.
   void tryAdaptiveSteps() {
     constexpr int kLowestOrder = 8;
     int order = 0;
     for (const Scheme& scheme : request_.schemes) {
-      order = vm::methodInfo(scheme.method).adapts ? std::max(order, scheme.order) : order;
+      order = vm::methodInfo(scheme.method).adapts() ? std::max(order, scheme.order) : order;
     }
     if (order < kLowestOrder) {
       return;
@@ -90,7 +90,7 @@ class Tuner {
     // The likeliest winners go first, in case time runs out.
     std::vector<Scheme> schemes = request_.schemes;
     std::ranges::stable_sort(schemes, {}, [](const Scheme& scheme) {
-      return std::pair(vm::methodInfo(scheme.method).iterates || scheme.order == 2,
+      return std::pair(vm::methodInfo(scheme.method).iterates() || scheme.order == 2,
                        std::abs(scheme.order - 8));
     });
     const double stepSeconds = 30 * problem_.nominalForceSeconds();
@@ -117,12 +117,12 @@ class Tuner {
                              std::max(goal_, scales_.energy)};
     // Far beyond the motion's time scale a small error is luck, and will not last.
     const Number longest = std::min(Number(12 * scales_.step), abs(duration_));
-    Number step =
-        std::min(Number(scales_.step * (vm::methodInfo(scheme.method).iterates ? 1 : 2)), longest);
+    Number step = std::min(
+        Number(scales_.step * (vm::methodInfo(scheme.method).iterates() ? 1 : 2)), longest);
     Number tooLong = longest * 1.2;
     std::optional<Trial> best;
     std::optional<Trial> previous;
-    for (int round = 0; round < 12; ++round) {
+    for (int attempt = 0; attempt < 12; ++attempt) {
       const Trial trial = runTrial(problem_, duration_, scheme, step, limits);
       result_.trials.push_back(trial);
       step = abs(trial.tau);
@@ -134,7 +134,7 @@ class Tuner {
       double factor = factorFor(trial, trial.error, target, slope(previous, trial));
       factor = good ? factor * 0.99 : std::min(factor, 0.96);
       const bool hopeless = trial.failure.empty() && trial.seconds / factor > 20 * cheapest_;
-      if ((round > 0 && hopeless) || (!good && previous && stalled(*previous, trial))) {
+      if ((attempt > 0 && hopeless) || (!good && previous && stalled(*previous, trial))) {
         best = !best && trial.error <= goal_ ? trial : best;
         break;
       }
@@ -185,7 +185,7 @@ class Tuner {
       step = step * std::pow(0.4, 1.0 / scheme.order);
     }
     const Stopwatch watch;
-    for (int round = 0; pick.seconds < kLongestRunSeconds; ++round) {
+    for (int attempt = 0; pick.seconds < kLongestRunSeconds; ++attempt) {
       const Trial before = pick;
       pick = runTrial(problem_, duration_, scheme, step, limits);
       if (before.failure.empty()) {  // A shorter step costs no more, so any excess is noise.
@@ -201,8 +201,8 @@ class Tuner {
         result_.ranking = std::move(candidates);
         return;
       }
-      if (round == 11 || (round >= 2 && watch.seconds() > request_.seconds) ||
-          (round > 0 && stalled(before, pick))) {
+      if (attempt == 11 || (attempt >= 2 && watch.seconds() > request_.seconds) ||
+          (attempt > 0 && stalled(before, pick))) {
         break;
       }
       if (!pick.failure.empty() || pick.error > goal_) {

@@ -14,8 +14,8 @@ JobFiles::JobFiles(vm::Job& job, const Outputs& outputs, Writing writing, std::s
     : job_(job), outputs_(outputs), observer_(observer) {
   if (writing != Writing::Never) {
     const std::vector<Column> columns = job.plan().layout.columns();
-    file_ = std::make_unique<vm::RowFile>(
-        outputs.rows.value_or(""), std::span(columns).first(width), outputs.checkpoint.has_value());
+    file_ = std::make_unique<RowFile>(outputs.rows.value_or(""), std::span(columns).first(width),
+                                      outputs.checkpoint.has_value());
   }
   if (const Precision own = job.plan().precision();
       writing == Writing::Exact && own != Precision()) {
@@ -73,14 +73,15 @@ void JobFiles::row(std::span<const Number> cells) {
   observer_.row(cells);
 }
 
-void JobFiles::work() {
-  job_.work(*this);
-  if (file_) {
-    file_->flush();
-  }
-  if (checkpointer_) {
-    checkpointer_->afterRound();
-  }
+void JobFiles::work(const Poll& poll) {
+  job_.work(*this, poll, [this] {
+    if (file_) {
+      file_->flush();
+    }
+    if (checkpointer_) {
+      checkpointer_->afterSlice();
+    }
+  });
 }
 
 void JobFiles::end() {

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "tools/product/common/files/outputs.hpp"
+#include "tools/product/common/files/row_file.hpp"
 #include "vm/run/checkpoint/checkpointer.hpp"
 
 namespace homs::common {
@@ -18,7 +19,7 @@ enum class Writing : std::uint8_t {
   Exact,
 };
 
-/// Call `create` or `takeUp`, then `begin`, then `work` for as long as wanted, and then `end`.
+/// Call `create` or `takeUp`, then `begin`, then `work`, and then `end`.
 class JobFiles : private RowSink {
  public:
   /// The file gets the first `width` columns, and the observer whole rows. Changes no file.
@@ -32,8 +33,8 @@ class JobFiles : private RowSink {
   void takeUp(bool rewrite, RowSink* earlier);
   /// Writes the first checkpoint.
   void begin();
-  /// Does one round.
-  void work();
+  /// Until the job has finished or `poll` says no.
+  void work(const Poll& poll);
   /// When the job has finished or is given up.
   void end() override;
 
@@ -45,7 +46,7 @@ class JobFiles : private RowSink {
   vm::Job& job_;
   Outputs outputs_;
   RowSink& observer_;
-  std::unique_ptr<vm::RowFile> file_;
+  std::unique_ptr<RowFile> file_;
   std::optional<Precision> wider_;
   std::optional<vm::Checkpointer> checkpointer_;
   bool takenUp_ = false;

@@ -1,9 +1,9 @@
 // `homsvm eval`: the energy, the terms of the modified Hamiltonian and the observables at a state.
+#include "tools/product/common/files/row_file.hpp"
 #include "tools/product/homsvm/options/model.hpp"
 #include "tools/product/homsvm/options/settings.hpp"
 #include "tools/product/homsvm/options/start.hpp"
 #include "tools/product/homsvm/options/values.hpp"
-#include "vm/io/row_file.hpp"
 #include "vm/run/setup/start.hpp"
 #include "vm/run/setup/stepping.hpp"
 
@@ -75,7 +75,7 @@ int executeEval(const Arguments& arguments) {
       }
     }
   }
-  vm::RowFile output(path, columns, false);
+  common::RowFile output(path, columns, false);
   output.create();
   output.add(row);
   output.close();

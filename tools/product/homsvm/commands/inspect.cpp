@@ -1,11 +1,11 @@
 // `homsvm info` and `homsvm disasm`: what a model holds.
 #include <sstream>
 
+#include "homs/describe.hpp"
 #include "tools/product/analysis/common/figures.hpp"
 #include "tools/product/homsvm/command.hpp"
 #include "tools/product/homsvm/options/model.hpp"
 #include "tools/product/homsvm/output/console.hpp"
-#include "vm/inspect/describe.hpp"
 
 namespace homs::cli {
 namespace {
@@ -34,8 +34,8 @@ Command infoCommand() {
           [](const Arguments& arguments) {
             Files files;
             const Model model = openModel(arguments, files);
-            printData(arguments.has("--json") ? vm::describeModelAsJson(model)
-                                              : fitToPage(vm::describeModel(model)));
+            printData(arguments.has("--json") ? describeModelAsJson(model)
+                                              : fitToPage(describeModel(model)));
             return 0;
           }};
 }
@@ -47,7 +47,7 @@ Command disasmCommand() {
           {"beam.hbc | less"},
           [](const Arguments& arguments) {
             Files files;
-            printData(vm::disassemble(openModel(arguments, files)));
+            printData(disassemble(openModel(arguments, files)));
             return 0;
           }};
 }

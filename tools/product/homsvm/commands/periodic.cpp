@@ -7,6 +7,7 @@
 
 #include "homs/settings.hpp"
 #include "tools/product/analysis/periodic/orbit_figure.hpp"
+#include "tools/product/common/files/row_file.hpp"
 #include "tools/product/homsvm/options/model.hpp"
 #include "tools/product/homsvm/options/settings.hpp"
 #include "tools/product/homsvm/options/values.hpp"
@@ -15,7 +16,6 @@
 #include "tools/product/homsvm/output/outputs.hpp"
 #include "tools/product/homsvm/output/progress_bar.hpp"
 #include "tools/product/plot/plot_file.hpp"
-#include "vm/io/row_file.hpp"
 
 namespace homs::cli {
 namespace {
@@ -94,7 +94,7 @@ class OrbitRows final : public RowSink {
  private:
   std::optional<std::filesystem::path> path_;
   ProgressBar& bar_;
-  std::optional<vm::RowFile> file_;
+  std::optional<common::RowFile> file_;
 };
 
 int executePeriodic(const Arguments& arguments) {
@@ -103,7 +103,7 @@ int executePeriodic(const Arguments& arguments) {
   const Model model = openModel(arguments, files, 2);
   const std::string path = arguments.text("-o").value_or("-");
   if (path != "-") {
-    vm::RowFile::kindOf(path);
+    common::RowFile::kindOf(path);
     files.addOutput("-o", path);
   }
   std::optional<plot::PlotFile> picture;

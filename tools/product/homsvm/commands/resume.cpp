@@ -12,7 +12,7 @@ int executeResume(const Arguments& arguments) {
   if (outputs.summary) {
     refuseForeignSummary(*outputs.summary);
   }
-  readPace(arguments, outputs);
+  readReporting(arguments, outputs);
 
   Files files;
   vm::Settings& settings = checkpoint.request.settings;

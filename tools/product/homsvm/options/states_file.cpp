@@ -11,7 +11,7 @@
 #include "homs/table.hpp"
 #include "tools/product/common/states_header.hpp"
 #include "tools/product/homsvm/output/console.hpp"
-#include "vm/run/setup/names.hpp"
+#include "vm/state/names.hpp"
 
 namespace homs::cli {
 namespace {

@@ -11,7 +11,7 @@
 #include <fmt/format.h>
 
 #include "homs/settings.hpp"
-#include "vm/io/row_file.hpp"
+#include "tools/product/common/files/row_file.hpp"
 
 namespace homs::cli {
 
@@ -20,7 +20,7 @@ void printData(std::string_view text) {
     return;
   }
   if (errno == EPIPE) {
-    throw vm::ReaderGone("standard output was closed");
+    throw common::ReaderGone("standard output was closed");
   }
   throw FileError("cannot write to standard output: " + std::generic_category().message(errno));
 }

@@ -45,7 +45,7 @@ JobWriter::JobWriter(vm::Job& job, Outputs outputs, Files& files,
   }
   printNewWarnings();
   if (plan.precision() != Precision() &&
-      vm::RowFile::kindOf(outputs_.rows.value_or("")) == vm::RowFormat::Kind::Npy) {
+      common::RowFile::kindOf(outputs_.rows.value_or("")) == common::RowFormat::Kind::Npy) {
     printWarning(
         "an .npy file holds doubles, so the rows are rounded; a .csv file keeps all digits");
   }
@@ -100,17 +100,19 @@ void JobWriter::printNewWarnings() {
 void JobWriter::work() {
   const bool rowsInTheWay = !rowsHidden_ && rowsOnTerminal(outputs_);
   ProgressBar bar(!outputs_.saved.quiet, job_.fraction());
-  while (!job_.finished() && interruption() == 0) {
-    if (rowsInTheWay && job_.hasRowsReady()) {
-      bar.hide();
-    }
-    files_.work();
+  files_.work([&](double fraction) {
     if (warningsPrinted_ < job_.warnings().size()) {
       bar.hide();
       printNewWarnings();
     }
-    bar.show(job_.fraction());
-  }
+    bar.show(fraction);
+    if (rowsInTheWay && job_.hasRowsReady()) {
+      bar.hide();
+    }
+    return interruption() == 0;
+  });
+  bar.hide();
+  printNewWarnings();
 }
 
 int JobWriter::complete() {

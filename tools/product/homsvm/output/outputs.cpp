@@ -53,7 +53,7 @@ Outputs readOutputs(const Arguments& arguments, vm::Request& request) {
   if (arguments.has("--checkpoint-every") && !outputs.checkpoint) {
     throw InputError("--checkpoint-every needs --checkpoint FILE");
   }
-  readPace(arguments, outputs);
+  readReporting(arguments, outputs);
   outputs.saved.columnNames = request.settings.columns;
   if (outputs.plot) {
     plot::addPlotColumns(request.settings);
@@ -67,7 +67,7 @@ Outputs readOutputs(const Arguments& arguments, vm::Request& request) {
   return outputs;
 }
 
-void readPace(const Arguments& arguments, Outputs& outputs) {
+void readReporting(const Arguments& arguments, Outputs& outputs) {
   if (const std::optional<Number> seconds = readNumber(arguments, "--checkpoint-every", {})) {
     if (*seconds < 0.0) {
       throw InputError("--checkpoint-every must not be negative");

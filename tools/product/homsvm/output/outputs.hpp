@@ -26,6 +26,6 @@ void refuseToDiscardWork(const std::filesystem::path& checkpoint);
 /// Throws if a resumed run would write its summary over some other file.
 void refuseForeignSummary(const std::filesystem::path& path);
 /// Reads --checkpoint-every and --quiet, which `resume` may change.
-void readPace(const Arguments& arguments, Outputs& outputs);
+void readReporting(const Arguments& arguments, Outputs& outputs);
 
 }  // namespace homs::cli

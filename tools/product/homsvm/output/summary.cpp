@@ -8,9 +8,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "tools/product/common/files/row_format.hpp"
 #include "tools/product/homsvm/output/console.hpp"
 #include "tools/product/plot/run_request.hpp"
-#include "vm/io/row_format.hpp"
 
 namespace homs::cli {
 namespace {
@@ -105,7 +105,7 @@ std::string summaryText(const vm::Job& job) {
     for (std::size_t k = 0; k < summary.statuses.size(); ++k) {
       if (summary.statuses[k] > 0) {
         text += fmt::format("{}{} {}", std::exchange(separator, ", "), summary.statuses[k],
-                            vm::statusName(static_cast<MemberStatus>(k)));
+                            common::statusName(static_cast<MemberStatus>(k)));
       }
     }
     text += "\n";
@@ -148,7 +148,7 @@ std::string summaryJson(const vm::Job& job) {
     add("total_steps", summary.totalSteps);
     add("members", plan.members->block().last - plan.members->block().first);
     for (std::size_t k = 0; k < summary.statuses.size(); ++k) {
-      add(vm::statusName(static_cast<MemberStatus>(k)), summary.statuses[k]);
+      add(common::statusName(static_cast<MemberStatus>(k)), summary.statuses[k]);
     }
   }
   add("rows", summary.rows);

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 version: str
 highest_order: int
+methods_compiled_by_order: list[str]
 colours: list[str]
 
 _Cells: TypeAlias = NDArray[np.float64] | list[str]

@@ -119,7 +119,7 @@ def _distribute(
     # An empty block finds bad input before any worker is troubled.
     empty = _integrate(model, settings, members.cut(0, 0))
     if block_size is None:
-        on_lanes = settings.codec.digits is None and not model._looped
+        on_lanes = settings.values.get("digits") is None and not model._looped
         smallest = _SMALLEST_BLOCK_ON_LANES if on_lanes else 1
         block_size = smallest * -(-members.size // (smallest * _MOST_BLOCKS))
     elif (block_size := whole_number(block_size, "block_size")) == 0:

@@ -166,9 +166,10 @@ def title_of(options: Mapping[str, Any]) -> str:
 
 
 def model_for(model: Model, settings: Settings, progress: bool | None) -> Model:
-    """The model, compiled again if kick-move-kick is wanted at an order that it lacks."""
+    """The model, compiled again if its method has code for each order, and one is wanted that it lacks."""
     values = settings.values
-    if values.get("method", "kmk") != "kmk" or values.get("adaptive") or "tolerance" in values:
+    by_order = "method" not in values or values["method"] in _core.methods_compiled_by_order
+    if not by_order or values.get("adaptive") or "tolerance" in values:
         return model
     return model._reaching(values.get("order", 0), progress)
 

@@ -112,7 +112,7 @@ def _lists(model: Model, method: Any, order: Any, progress: bool | None) -> tupl
     methods = split_names(method)
     given = [] if order is None else as_list(order)
     orders = sorted({whole_number(each, "order", bits=31) for each in given})
-    if not methods or "kmk" in methods:
+    if not methods or set(methods) & set(_core.methods_compiled_by_order):
         model = model._reaching(
             max((n for n in orders if n <= _core.highest_order), default=0), progress
         )

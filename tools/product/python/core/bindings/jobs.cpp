@@ -46,9 +46,7 @@ class JobInMemory final : private RowSink {
       files.create();
     }
     files.begin();
-    while (!job.finished() && unlocked->goOn(job.fraction())) {
-      files.work();
-    }
+    files.work([&](double fraction) { return unlocked->goOn(fraction); });
     files.end();
     const std::exception_ptr interruption = unlocked->interruption();
     unlocked.reset();
@@ -164,7 +162,8 @@ class SavedRun {
     if (!outputs_.rows || !outputs_.rowsInFile()) {
       return "the checkpoint names no file of rows, so the result has only the rows from here on";
     }
-    if (own() != Precision() && vm::RowFile::kindOf(*outputs_.rows) == vm::RowFormat::Kind::Npy) {
+    if (own() != Precision() &&
+        common::RowFile::kindOf(*outputs_.rows) == common::RowFormat::Kind::Npy) {
       return "the earlier rows come from an .npy file, so they are rounded to doubles";
     }
     return "";

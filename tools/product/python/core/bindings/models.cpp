@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "homs/compiler.hpp"
+#include "homs/describe.hpp"
 #include "homs/detail/read_file.hpp"
 #include "homs/limits.hpp"
 #include "tools/product/common/states_header.hpp"
@@ -10,7 +11,7 @@
 #include "tools/product/python/core/conversions.hpp"
 #include "tools/product/python/core/messages.hpp"
 #include "tools/product/python/core/without_gil.hpp"
-#include "vm/inspect/describe.hpp"
+#include "vm/engine/methods/method_table.hpp"
 
 namespace homs::python {
 namespace {
@@ -99,9 +100,16 @@ void bindModels(nb::module_& core) {
       .def("text", &Model::text)
       .def("save", &Model::save, nb::call_guard<WithoutGil>())
       .def("describe", describe)
-      .def("info", vm::describeModel, nb::call_guard<WithoutGil>())
+      .def("info", describeModel, nb::call_guard<WithoutGil>())
       .def("match_columns", matchColumns);
   core.attr("highest_order") = limits::kMaxOrder;
+  nb::list compiledByOrder;
+  for (const vm::MethodInfo& method : vm::methodTable()) {
+    if (method.unitPerOrder) {
+      compiledByOrder.append(std::string(method.name));
+    }
+  }
+  core.attr("methods_compiled_by_order") = compiledByOrder;
   core.def("read_model_text", readModelText);
   core.def("compile", compileModel);
   core.def("load", [](const std::filesystem::path& path) {

@@ -1,0 +1,1 @@
+set_tests_properties(widths PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:")
