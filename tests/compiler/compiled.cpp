@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "vm/engine/evaluator.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 
 namespace homs::test {
 
@@ -26,8 +26,10 @@ std::map<std::string, Number> valuesAtStart(const Model& model, Precision precis
   std::vector<Number> parameters(elementCount(program.parameters));
   std::map<std::string, Number> named;
   const auto evaluate = [&](const bytecode::Unit& evaluation, std::span<const Number> state) {
-    std::vector<Number> results;
-    vm::makeEvaluator(model, evaluation, precision)->evaluate(tau, {}, parameters, state, results);
+    std::vector<Number> results =
+        vm::Evaluator(model, precision)
+            .evaluate(evaluation, {.parameters = parameters, .state = {state.begin(), state.end()}},
+                      {}, tau);
     auto next = results.begin();
     for (const bytecode::Variable& variable : evaluation.results()) {
       for (std::size_t element = 0; element < variable.size(); ++element) {

@@ -6,7 +6,7 @@
 
 #include "tests/compiler/compiled.hpp"
 #include "tests/support/catch.hpp"
-#include "vm/engine/evaluator.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 
 using namespace homs;
 using namespace homs::test;
@@ -62,9 +62,8 @@ class Evaluations {
 
  private:
   Numbers evaluate(const bytecode::Unit& unit, const Numbers& state, const Number& time) const {
-    Numbers results;
-    vm::makeEvaluator(model_, unit, precision_)->evaluate(1.0, time, parameters_, state, results);
-    return results;
+    return vm::Evaluator(model_, precision_)
+        .evaluate(unit, {parameters_, time, 0, state}, std::nullopt, 1.0);
   }
 
   Model model_;

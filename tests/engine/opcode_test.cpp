@@ -136,7 +136,7 @@ class OneInstruction {
     plain_ = executable.add(routine);
     dual_ = executable.add(tangents.replicate(routine, *vm::makeTangentRule(executable, tangents),
                                               varying, {.parts = {{first_}}}));
-    processor_ = std::make_unique<vm::Processor>(executable, lanes, 1);
+    processor_ = std::make_unique<vm::Processor>(executable, vm::LaneShape{lanes}, 1);
   }
 
   /// Other lanes get other operands, so that they take other paths.

@@ -133,8 +133,7 @@ TEST_CASE("a threshold fires once for each crossing, also one exactly on a step"
 TEST_CASE("an evaluator gives the paper's first correction") {
   // V2 = tau^2 (V')^2 / 24, and V' = 6 at q = 2.
   const Model& model = compiled(kBeam);
-  std::vector<Number> terms;
-  vm::makeEvaluator(model, model.program().unit(bytecode::kTerms), {})
-      ->evaluate(0.5, 0, {}, std::vector<Number>{2, 0}, terms);
+  const std::vector<Number> terms = vm::Evaluator(model, {}).evaluate(
+      model.program().unit(bytecode::kTerms), {.state = {2, 0}}, {}, 0.5);
   CHECK(terms.at(0).toDouble() == Approx(0.375).epsilon(1e-15));
 }

@@ -10,8 +10,8 @@
 #include "tests/support/catch.hpp"
 #include "tests/support/methods.hpp"
 #include "vm/engine/engine.hpp"
-#include "vm/engine/evaluator.hpp"
 #include "vm/engine/machine/instruction_sets.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 
 namespace homs::test {
 

@@ -58,17 +58,12 @@ void Driver::enter(std::size_t lane) {
     sampler->setStartEnergy(lane, trajectory.startEnergy);
   }
   locator_.arm(trajectory, lane);
-  for (Observer* observer : observers_) {
-    observer->onEnter(point);
-  }
+  observers_.tell(&Observer::onEnter, point);
 }
 
 void Driver::begin(const Point& start) {
-  for (Observer* observer : observers_) {
-    if (const std::optional<Fault> fault = observer->onBegin(start)) {
-      observers_.fail(start, *fault);
-      return;
-    }
+  if (!observers_.ask(&Observer::onBegin, start)) {
+    return;
   }
   for (const Trigger& trigger : plan_.triggers) {
     const Threshold& threshold = trigger.threshold;
@@ -125,9 +120,7 @@ std::uint64_t Driver::advance(std::uint64_t attempts) {
   });
   // Only now, so that nothing disturbs the engine's record of the step.
   forEachLane(vacated, [&](std::size_t lane) { free(lane); });
-  for (Observer* observer : observers_) {
-    observer->onSteps(result.attempts);
-  }
+  observers_.tell(&Observer::onSteps, result.attempts);
   return result.attempts;
 }
 
@@ -156,7 +149,7 @@ bool Driver::attendPauses() {
 
 void Driver::close(std::size_t lane) {
   takeStock(lane);
-  leave(lane);
+  observers_.tell(&Observer::onLeave, lane);
   Trajectory& trajectory = *lanes_[lane];
   std::optional<Number> length = plan_.extent.shortStep;
   if (trajectory.ended) {
@@ -173,7 +166,7 @@ void Driver::close(std::size_t lane) {
 
 bool Driver::follow(std::size_t lane, PointLocator::Outcome outcome) {
   if (outcome == PointLocator::Outcome::Changed) {
-    leave(lane);
+    observers_.tell(&Observer::onLeave, lane);
     Orbit orbit;
     engine_.save(lane, orbit);
     Orbit changed = locator_.changedOrbit();
@@ -192,14 +185,9 @@ void Driver::fail(std::size_t lane, Failure failure) {
     return;
   }
   takeEnergy(lane);
-  const Point before = pointOn(lane);
-  for (Observer* observer : observers_) {
-    if (const std::optional<Fault> cause = observer->explain(before)) {
-      observers_.fail(before, *cause);
-      return;
-    }
+  if (const Point before = pointOn(lane); observers_.ask(&Observer::explain, before)) {
+    observers_.failStep(before, failure);
   }
-  observers_.failStep(before, failure);
 }
 
 void Driver::takeEnergy(std::size_t lane) {
@@ -214,19 +202,11 @@ void Driver::takeStock(std::size_t lane) {
   point.trajectory.time = point.time;
   point.trajectory.ended = hasLane(ended_, lane);
   takeEnergy(lane);
-  for (Observer* observer : observers_) {
-    observer->onRest(point);
-  }
-}
-
-void Driver::leave(std::size_t lane) {
-  for (Observer* observer : observers_) {
-    observer->onLeave(lane);
-  }
+  observers_.tell(&Observer::onRest, point);
 }
 
 void Driver::free(std::size_t lane) {
-  leave(lane);
+  observers_.tell(&Observer::onLeave, lane);
   engine_.release(lane);
   for (LaneMask* mask : {&busy_, &fresh_, &ended_}) {
     *mask &= ~maskOf(lane);
@@ -238,7 +218,7 @@ void Driver::rest() {
   forEachLane(busy_,
               [&](std::size_t lane) { lanes_[lane]->done() ? free(lane) : takeStock(lane); });
   if (busy_ == 0) {
-    std::ranges::for_each(observers_, &Observer::onIdle);
+    observers_.tell(&Observer::onIdle);
   }
 }
 

@@ -2,16 +2,6 @@
 
 namespace homs::vm {
 
-bool Observers::row(const Point& point, MemberStatus status) const {
-  for (Observer* observer : observers_) {
-    if (const std::optional<Fault> fault = observer->onRow(point, status)) {
-      fail(point, *fault);
-      break;
-    }
-  }
-  return !point.trajectory.done();
-}
-
 void Observers::finish(const Point& point, MemberStatus status, bool withRow) const {
   if (!withRow || row(point, status)) {
     conclude(point, status, nullptr);
@@ -27,9 +17,7 @@ void Observers::failStep(const Point& point, Failure failure) const {
 }
 
 void Observers::conclude(const Point& point, MemberStatus status, const Fault* fault) const {
-  for (Observer* observer : observers_) {
-    observer->onEnd(point, status, fault);
-  }
+  tell(&Observer::onEnd, point, status, fault);
   Trajectory& trajectory = point.trajectory;
   trajectory.stage = Trajectory::Stage::Done;
   trajectory.varied = std::vector<Number>();

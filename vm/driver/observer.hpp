@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <algorithm>
 #include "vm/driver/plan.hpp"
 #include "vm/driver/trajectory.hpp"
 #include "vm/engine/observe/quantities.hpp"
@@ -64,11 +65,29 @@ class Observers {
   explicit Observers(const DriverPlan& plan) : plan_(plan) {}
 
   void add(Observer& observer) { observers_.push_back(&observer); }
+  template <class... Parameters, class... Arguments>
+  void tell(void (Observer::*hook)(Parameters...), const Arguments&... arguments) const {
+    std::ranges::for_each(observers_, [&](Observer* observer) { (observer->*hook)(arguments...); });
+  }
+  /// Ends the trajectory with the first fault that one of them gives. Returns whether none does.
+  template <class... Parameters, class... Arguments>
+  bool ask(std::optional<Fault> (Observer::*hook)(const Point&, Parameters...), const Point& point,
+           const Arguments&... arguments) const {
+    for (Observer* observer : observers_) {
+      if (const std::optional<Fault> fault = (observer->*hook)(point, arguments...)) {
+        fail(point, *fault);
+        return false;
+      }
+    }
+    return true;
+  }
   auto begin() const { return observers_.begin(); }
   auto end() const { return observers_.end(); }
 
   /// Returns false if the trajectory has failed instead.
-  bool row(const Point& point, MemberStatus status = MemberStatus::Ok) const;
+  bool row(const Point& point, MemberStatus status = MemberStatus::Ok) const {
+    return ask(&Observer::onRow, point, status);
+  }
   /// Ends the trajectory, after a last row if it is to have one.
   void finish(const Point& point, MemberStatus status, bool withRow) const;
   void fail(const Point& point, const Fault& fault) const;

@@ -7,8 +7,7 @@ PointLocator::PointLocator(const DriverPlan& plan, Engine& engine, const Observe
       engine_(engine),
       observers_(observers),
       dense_(engine.denseOutput(!plan.writesLastRow)),
-      queue_(plan, *dense_, observers),
-      readings_(plan.triggers.size()) {}
+      queue_(plan, *dense_, observers) {}
 
 void PointLocator::arm(const Trajectory& trajectory, std::size_t lane) {
   if (!plan_.times.empty()) {
@@ -49,7 +48,7 @@ PointLocator::Outcome PointLocator::close(Trajectory& trajectory, std::size_t la
     // If this fails, nothing has fired, and the probe of the end fails in the same way.
     dense_->scan(*length, readings_);
   } else {
-    readings_.assign(readings_.size(), {});
+    readings_.assign(plan_.triggers.size(), {});
   }
   const Outcome outcome = probeStep(step, false);
   if (outcome != Outcome::Passed) {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "vm/engine/control/proposals.hpp"
 #include "vm/engine/engine_settings.hpp"

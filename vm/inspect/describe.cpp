@@ -7,9 +7,10 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 
-#include "vm/engine/engine.hpp"
-#include "vm/engine/evaluator.hpp"
+#include "vm/engine/methods/method_table.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 #include "vm/inspect/kernel_sizes.hpp"
+#include "vm/state/names.hpp"
 
 namespace homs {
 namespace {
@@ -18,13 +19,13 @@ namespace {
 /// they depend on a parameter that must be given.
 std::vector<std::vector<Number>> defaultValues(const Model& model) {
   const bytecode::Program& program = model.program();
-  std::vector<Number> all(elementCount(program.parameters),
-                          std::numeric_limits<double>::quiet_NaN());
+  vm::Orbit all;
+  all.parameters.assign(elementCount(program.parameters), std::numeric_limits<double>::quiet_NaN());
   std::vector<std::vector<Number>> values(program.parameters.size());
-  auto next = all.begin();
+  auto next = all.parameters.begin();
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (const auto& evaluation = program.defaults[i]) {
-      vm::makeEvaluator(model, *evaluation, {})->evaluate({}, {}, all, {}, values[i]);
+      values[i] = vm::Evaluator(model, {}).evaluate(*evaluation, all);
       std::ranges::copy(values[i], next);
     }
     next += static_cast<std::ptrdiff_t>(program.parameters[i].size());
@@ -33,7 +34,7 @@ std::vector<std::vector<Number>> defaultValues(const Model& model) {
 }
 
 std::span<const bytecode::Variable> observablesOf(const bytecode::Program& program) {
-  return std::span(program.observed()).subspan(1);
+  return std::span(program.observed()).subspan(vm::StateLayout(program).energy() ? 1 : 0);
 }
 
 std::span<const bytecode::Variable> termsOf(const bytecode::Program& program) {
@@ -41,16 +42,10 @@ std::span<const bytecode::Variable> termsOf(const bytecode::Program& program) {
   return terms != nullptr ? terms->results() : std::span<const bytecode::Variable>();
 }
 
-std::string declarationText(const bytecode::Variable& variable) {
-  return variable.shape.empty()
-             ? variable.name
-             : fmt::format("{}[{}]", variable.name, fmt::join(variable.shape, "]["));
-}
-
 std::string declarationsText(std::span<const bytecode::Variable> variables) {
   std::string text;
   for (const bytecode::Variable& variable : variables) {
-    text += (text.empty() ? "" : ", ") + declarationText(variable);
+    text += (text.empty() ? "" : ", ") + variable.name + vm::shapeText(variable.shape);
   }
   return text.empty() ? "none" : text;
 }
@@ -117,7 +112,7 @@ std::string describeModel(const Model& model) {
   for (std::size_t i = 0; i < defaults.size(); ++i) {
     const bytecode::Variable& parameter = program.parameters[i];
     line(i == 0 ? "parameters" : "",
-         declarationText(parameter) + defaultText(parameter, defaults[i]));
+         parameter.name + vm::shapeText(parameter.shape) + defaultText(parameter, defaults[i]));
   }
   line("observables", declarationsText(observablesOf(program)));
   line("terms", declarationsText(termsOf(program)));

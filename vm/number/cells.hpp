@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <iterator>
-#include <span>
 #include <vector>
 
 #include "homs/number.hpp"

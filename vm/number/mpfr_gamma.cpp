@@ -1,7 +1,6 @@
 // The gamma function and its two incomplete parts. MPFR's own upper part needs time and bits in
 // proportion to x, so large arguments go to a continued fraction.
 #include <algorithm>
-#include <cmath>
 
 #include "homs/bytecode/opcodes.hpp"
 #include "vm/number/mpfr_special.hpp"

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <limits>
 #include <memory>
 
@@ -20,12 +19,8 @@ void checkMemoryOfSearch(std::size_t stateSize) {
   const auto size = static_cast<double>(stateSize);
   const double bytes =
       segments * size * size * (6 * segments * sizeof(double) + 6 * sizeof(Number));
-  if (bytes > MemoryBudget::kUncheckedBytes && bytes > MemoryBudget::limit()) {
-    throw MemoryError(
-        fmt::format("a periodic orbit of {} coordinates and momenta needs at least {:.3g} GB of "
-                    "memory, and the limit here is {:.3g} GB",
-                    stateSize, bytes / 1e9, MemoryBudget::limit() / 1e9));
-  }
+  MemoryBudget::require(bytes,
+                        fmt::format("a periodic orbit of {} coordinates and momenta", stateSize));
 }
 
 }  // namespace
@@ -57,9 +52,8 @@ PeriodicRequest::PeriodicRequest(const Model& model, const PeriodicSettings& set
   }
 
   resolver.finish(start);
-  std::vector<Number> observed;
-  makeEvaluator(model, program.unit(bytecode::kObserve), precision)
-      ->evaluate({}, start.startTime, start.parameters, start.state, observed);
+  const State observed =
+      Evaluator(model, precision).evaluate(program.unit(bytecode::kObserve), start);
   guess.values[kEnergy] = finiteInput(settings.energy.value_or(observed.front()), precision,
                                       settings.energy ? "`energy`" : "the energy of the guess");
 

@@ -1,8 +1,6 @@
 // The public Integrator: a single orbit.
 #include "homs/integrator.hpp"
 
-#include <numeric>
-
 #include <fmt/format.h>
 
 #include "homs/error.hpp"

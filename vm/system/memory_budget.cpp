@@ -20,6 +20,9 @@ namespace {
 
 using Amounts = MemoryBudget::Amounts;
 
+/// Small models never ask the system.
+constexpr double kUncheckedBytes = 1 << 20;
+
 // Atomics, since a lock could be left held in a forked child. The sums are of whole numbers.
 std::atomic<double> allClaims = 0;
 /// What the process used before the first of the present claims.
@@ -72,8 +75,13 @@ MemoryBudget::~MemoryBudget() {
   allClaims -= shared_;
 }
 
-double MemoryBudget::limit() {
-  return std::ranges::min(memoryLimits());
+void MemoryBudget::require(double bytes, const std::string& what, const std::string& advice) {
+  const double limit = bytes > kUncheckedBytes ? std::ranges::min(memoryLimits()) : bytes;
+  if (bytes > limit) {
+    throw MemoryError(
+        fmt::format("{} needs at least {:.3g} GB of memory, and the limit here is {:.3g} GB{}",
+                    what, bytes / 1e9, limit / 1e9, advice));
+  }
 }
 
 void MemoryBudget::claim(std::uint64_t count, std::uint64_t bytesEach) {

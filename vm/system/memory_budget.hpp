@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
 
 namespace homs::vm {
 
@@ -20,10 +21,8 @@ class MemoryBudget {
   /// Comes before the allocation. Throws a MemoryError if there would be no room for it.
   void claim(std::uint64_t count, std::uint64_t bytesEach);
 
-  /// The bytes that the process may have in all.
-  static double limit();
-  /// Small models never ask the system.
-  static constexpr double kUncheckedBytes = 1 << 20;
+  /// Throws a MemoryError, which ends with the advice, if the process may never have so many bytes.
+  static void require(double bytes, const std::string& what, const std::string& advice = "");
 
   /// In bytes: resident memory, address space, and data, which each have a limit of their own.
   using Amounts = std::array<double, 3>;

@@ -15,9 +15,9 @@ namespace {
 
 void evaluateTerms(const Model& model, Precision precision) {
   const vm::Orbit orbit = vm::StartResolver(model, precision, {}).take();
-  std::vector<Number> values;
-  vm::makeEvaluator(model, model.program().unit(bytecode::kTerms), precision)
-      ->evaluate(Number(0.125, precision), orbit.startTime, orbit.parameters, orbit.state, values);
+  vm::Evaluator(model, precision)
+      .evaluate(model.program().unit(bytecode::kTerms), orbit, std::nullopt,
+                Number(0.125, precision));
 }
 
 }  // namespace

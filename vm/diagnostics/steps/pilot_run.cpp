@@ -1,7 +1,6 @@
 #include "vm/diagnostics/steps/pilot_run.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "vm/engine/nominal_cost.hpp"
@@ -45,7 +44,7 @@ std::optional<PilotRun> runPilot(const Model& model, const Arc& arc) {
   std::array<Orbit, 2> marks = {arc.start, arc.start};
   double shortest = std::numeric_limits<double>::infinity();
   std::uint64_t hardestEnd = 2 * kMargin;
-  std::vector<ThresholdReading> readings(arc.stops.size());
+  std::vector<ThresholdReading> readings;
   StepResult result;
   bool stopped = false;
   for (std::uint64_t steps = 0, left = static_cast<std::uint64_t>(attempts);

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "homs/limits.hpp"
-#include "vm/engine/evaluator.hpp"
 #include "vm/engine/nominal_cost.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 
 namespace homs::vm {
 namespace {
@@ -104,15 +104,11 @@ Number energyNoise(const Model& model, Precision precision, const PilotRun& pilo
   const bytecode::Unit& unit = model.program().unit(bytecode::kObserve);
   const Precision wider =
       Precision::decimalDigits(std::min(2 * precision.digits(), limits::kPrecisionDigits));
-  const std::array evaluators = {makeEvaluator(model, unit, precision),
-                                 makeEvaluator(model, unit, wider)};
-  std::array<std::vector<Number>, 2> results;
+  Evaluator rounded(model, precision);
+  Evaluator exact(model, wider);
   Number noise;
   for (const Orbit& orbit : pilot.samples) {
-    for (const std::size_t k : {0, 1}) {
-      evaluators[k]->evaluate({}, orbit.startTime, orbit.parameters, orbit.state, results[k]);
-    }
-    noise = std::max(noise, abs(results[0].front() - results[1].front()));
+    noise = std::max(noise, abs(rounded.evaluate(unit, orbit)[0] - exact.evaluate(unit, orbit)[0]));
   }
   return noise;
 }

@@ -1,7 +1,5 @@
 #include "vm/engine/control/controls.hpp"
 
-#include <cmath>
-
 #include "vm/engine/control/error_controller.hpp"
 #include "vm/engine/control/proposals.hpp"
 

@@ -73,8 +73,6 @@ class Processor {
   /// A width above 1 needs an executable without arrays. In double it must be kNarrowWidth or a
   /// whole number of strips, and in double-double a multiple of kNarrowWidth.
   Processor(const Executable& executable, LaneShape shape, unsigned threads);
-  Processor(const Executable& executable, std::size_t lanes, unsigned threads)
-      : Processor(executable, LaneShape{lanes}, threads) {}
 
   std::size_t lanes() const { return shape_.lanes; }
   const LaneShape& shape() const { return shape_; }
@@ -156,6 +154,12 @@ class Processor {
   void get(Offset offset, std::size_t lane, Number& value) {
     machine_->get(offset + static_cast<Offset>(lane * shape_.spread), value);
   }
+  Number get(Offset offset, std::size_t lane) {
+    Number value;
+    get(offset, lane, value);
+    return value;
+  }
+  Number get(Place place, std::size_t lane) { return get(offset(place), lane); }
   /// Sets one of a lane's elements of a register.
   void setStage(Offset offset, std::size_t lane, std::size_t stage, const Number& value) {
     machine_->set(offset + static_cast<Offset>(lane * shape_.spread + stage), value);

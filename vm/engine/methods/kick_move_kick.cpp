@@ -1,8 +1,6 @@
 // The kick-move-kick step. The closing kick's force also opens the next step.
 #include "vm/engine/methods/kick_move_kick.hpp"
 
-#include <utility>
-
 #include "vm/engine/solve/push_solver.hpp"
 
 namespace homs::vm {

@@ -1,7 +1,6 @@
 // The methods of integration, one row each. All code that depends on the method asks this table.
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>

@@ -55,11 +55,8 @@ void EnergySampler::sample(std::uint64_t steps) {
 }
 
 EnergyRecord EnergySampler::record(std::size_t lane) const {
-  EnergyRecord result;
-  processor_->get(processor_->offset(record_), lane, result.error);
-  processor_->get(processor_->offset(record_ + 1), lane, result.kinetic);
-  processor_->get(processor_->offset(record_ + 2), lane, result.duration);
-  return result;
+  return {processor_->get(record_, lane), processor_->get(record_ + 1, lane),
+          processor_->get(record_ + 2, lane)};
 }
 
 }  // namespace homs::vm

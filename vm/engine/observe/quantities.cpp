@@ -94,12 +94,6 @@ Offset Quantities::evaluate(Quantity quantity) {
   return view_[position];
 }
 
-Number Quantities::get(Offset offset, std::size_t lane) const {
-  Number value;
-  processor_->get(offset, lane, value);
-  return value;
-}
-
 void Quantities::read(std::size_t lane, std::span<const Quantity> quantities,
                       std::span<Number> values) {
   for (std::size_t i = 0; i < quantities.size(); ++i) {
@@ -128,7 +122,7 @@ void Quantities::evaluateEnergies() {
 
 Number Quantities::kineticEnergy(std::size_t lane) {
   evaluateEnergies();
-  return get(processor_->offset(kinetic_), lane);
+  return processor_->get(kinetic_, lane);
 }
 
 }  // namespace homs::vm

@@ -19,7 +19,9 @@ class Quantities {
   const StateLayout& layout() const { return layout_; }
   void read(std::size_t lane, std::span<const Quantity> quantities, std::span<Number> values);
   std::vector<Number> read(std::size_t lane, const Block& block);
-  Number value(std::size_t lane, Quantity quantity) { return get(evaluate(quantity), lane); }
+  Number value(std::size_t lane, Quantity quantity) {
+    return processor_->get(evaluate(quantity), lane);
+  }
   /// Zero if the model has none.
   Number energy(std::size_t lane) { return energy_ ? value(lane, *energy_) : Number(); }
   Number kineticEnergy(std::size_t lane);
@@ -46,7 +48,6 @@ class Quantities {
   void linkKineticEnergy(Executable& executable, const OrbitPlaces& orbit, Routine& setup);
   /// Where a quantity is, after bringing it up to date.
   Offset evaluate(Quantity quantity);
-  Number get(Offset offset, std::size_t lane) const;
 
   StateLayout layout_;
   std::optional<Quantity> energy_;

@@ -93,12 +93,6 @@ void Clock::setStep(const Number& tau) {
   processor_.fill(places_.lastTau, tau);
 }
 
-Number Clock::get(Place place, std::size_t lane) const {
-  Number value;
-  processor_.get(processor_.offset(place), lane, value);
-  return value;
-}
-
 void Clock::begin(std::size_t lane, const Number& startTime, std::uint64_t steps) {
   lanes_.at(lane).startTime = startTime.to(tau_.precision());
   lanes_[lane].steps = steps - ticks_;
@@ -138,12 +132,13 @@ void Clock::stop(std::size_t lane) {
 }
 
 Moment Clock::now(std::size_t lane) const {
-  return places_.summed ? Moment{get(places_.time, lane), get(places_.carry, lane)}
-                        : Moment{timeAfter(steps(lane), tau_, startTime(lane))};
+  return places_.summed
+             ? Moment{processor_.get(places_.time, lane), processor_.get(places_.carry, lane)}
+             : Moment{timeAfter(steps(lane), tau_, startTime(lane))};
 }
 
 bool Clock::hasReached(std::size_t lane, const Number& time) const {
-  const double ahead = time.toDouble() - get(places_.time, lane).toDouble();
+  const double ahead = time.toDouble() - processor_.get(places_.time, lane).toDouble();
   const Number left = ahead != 0 ? ahead : now(lane).until(time);
   return tau_.toDouble() > 0 ? left <= 0.0 : left >= 0.0;
 }

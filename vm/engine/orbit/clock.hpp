@@ -65,7 +65,7 @@ class Clock {
   Moment now(std::size_t lane) const;
   Number time(std::size_t lane) const { return now(lane).time; }
   Number lastStep(std::size_t lane) const {
-    return places_.summed ? get(places_.lastTau, lane) : tau_;
+    return places_.summed ? processor_.get(places_.lastTau, lane) : tau_;
   }
 
   /// With summed steps, each lane stays before the step that would get to this time.
@@ -105,7 +105,7 @@ class Clock {
   void set(Place place, std::size_t lane, const Number& value) {
     processor_.set(processor_.offset(place), lane, value);
   }
-  Number get(Place place, std::size_t lane) const;
+
   bool hasReached(std::size_t lane, const Number& time) const;
 
   ClockPlaces places_;

@@ -11,7 +11,6 @@
 
 #include <bit>
 #include <cmath>
-#include <limits>
 
 #include "vm/engine/machine/code.hpp"
 

@@ -3,7 +3,6 @@
 // There is one handler for each operation and each choice of locations. A handler takes the values
 // of all locations as its arguments, and ends in a call of the next, which the compiler makes a
 // jump.
-#include <algorithm>
 #include <span>
 #include <stdexcept>
 #include <utility>

@@ -34,7 +34,7 @@ NormChooser::NormChooser(const Model& model)
   all.append(rates.routine);
   routine_ = executable.add(all);
 
-  processor_ = std::make_unique<Processor>(executable, 1, 1);
+  processor_ = std::make_unique<Processor>(executable, LaneShape(), 1);
   parameters_ = processor_->view({orbit.parameters});
   state_ = processor_->view({point.state});
   deviation_ = processor_->view({tangent.state});

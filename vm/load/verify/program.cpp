@@ -1,7 +1,6 @@
 #include "vm/load/verify/program.hpp"
 
 #include <algorithm>
-#include <array>
 #include <unordered_set>
 
 #include "homs/model.hpp"

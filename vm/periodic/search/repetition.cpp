@@ -23,13 +23,14 @@ bool driveRepeats(const OrbitProblem& problem, const Cycle& cycle, const Number&
   for (std::size_t i = 0; i < cycle.stateSize; ++i) {
     orbit.state[i] = cycle.node(0)[i] + cycle.scales[kStart + i] * kPhases[i % kPhases.size()] / 8;
   }
-  const std::unique_ptr<Evaluator> flow = makeFlowEvaluator(problem.model, precision);
+  Evaluator evaluator(problem.model, precision);
   std::array<State, kPhases.size()> now;
   std::array<State, kPhases.size()> later;
   for (std::size_t k = 0; k < kPhases.size(); ++k) {
-    const Number moment = problem.start.time + cycle.values[kPeriod] * kPhases[k];
-    flow->evaluate({}, moment, orbit.parameters, orbit.state, now[k]);
-    flow->evaluate({}, moment + time, orbit.parameters, orbit.state, later[k]);
+    orbit.startTime = problem.start.time + cycle.values[kPeriod] * kPhases[k];
+    now[k] = evaluator.flow(orbit);
+    orbit.startTime = orbit.startTime + time;
+    later[k] = evaluator.flow(orbit);
   }
   const Number epsilon = Number::epsilon(precision);
   for (std::size_t i = 0; i < cycle.stateSize; ++i) {

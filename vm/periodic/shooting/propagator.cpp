@@ -1,7 +1,6 @@
 #include "vm/periodic/shooting/propagator.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include <utility>
 #include "homs/error.hpp"
@@ -51,7 +50,8 @@ Propagator::Propagator(const OrbitProblem& problem, const RunSettings& settings,
       layout_(problem.model.program()),
       derivatives_(requestTangents(problem.model, settings, stepping.engine)),
       orbit_(problem.model, std::move(stepping)),
-      resolver_(problem.model, precision_, problem.start, elementsOfStart(problem)) {
+      resolver_(problem.model, precision_, problem.start, elementsOfStart(problem)),
+      evaluator_(problem.model, precision_, derivatives_.movedParameters()) {
   resolver_.differentiateBy(derivatives_);
 }
 
@@ -99,32 +99,17 @@ DenseMatrix<Number> Propagator::derivatives() {
 }
 
 State Propagator::rates() {
-  const Model& model = problem_.model;
-  if (!flow_) {
-    flow_ = makeFlowEvaluator(model, precision_);
-    if (const bytecode::Unit* unit = model.program().find(bytecode::kToVelocities)) {
-      toVelocities_ = makeTangentEvaluator(model, *unit, precision_, {});
-    }
-  }
-  const State here = orbit_.quantities().state(0);
-  State rates;
-  flow_->evaluate({}, {}, start_.parameters, here, rates);
-  if (std::vector<Number> second; toVelocities_) {
-    toVelocities_->evaluate({}, {}, start_.parameters, here, second);
-    toVelocities_->differentiate({}, rates, second);
-    std::ranges::copy(second, layout_.momenta().of(rates).begin());
+  const Orbit here = {.parameters = start_.parameters, .state = orbit_.quantities().state(0)};
+  State rates = evaluator_.flow(here);
+  if (const bytecode::Unit* unit = problem_.model.program().find(bytecode::kToVelocities)) {
+    evaluator_.evaluate(*unit, here);
+    std::ranges::copy(evaluator_.differentiate({}, rates), layout_.momenta().of(rates).begin());
   }
   return rates;
 }
 
 std::vector<Number> Propagator::energyGradient() {
-  const Model& model = problem_.model;
-  if (!observe_) {
-    observe_ = makeTangentEvaluator(model, model.program().unit(bytecode::kObserve), precision_,
-                                    derivatives_.movedParameters());
-  }
-  std::vector<Number> results;
-  observe_->evaluate({}, start_.startTime, start_.parameters, start_.state, results);
+  evaluator_.evaluate(problem_.model.program().unit(bytecode::kObserve), start_);
   const std::size_t count = derivatives_.by().size();
   const auto partOf = [&](const char* name, std::size_t k) {
     const std::span<const Number> all = start_.memory.at(name);
@@ -132,9 +117,10 @@ std::vector<Number> Propagator::energyGradient() {
   };
   std::vector<Number> gradient;
   while (gradient.size() < count) {
-    observe_->differentiate(partOf(kParameterTangentsMemory, gradient.size()),
-                            partOf(kDerivativesMemory, gradient.size()), results);
-    gradient.push_back(results.front());
+    const std::size_t k = gradient.size();
+    gradient.push_back(
+        evaluator_.differentiate(partOf(kParameterTangentsMemory, k), partOf(kDerivativesMemory, k))
+            .front());
   }
   return gradient;
 }

@@ -1,10 +1,8 @@
 // Follows an orbit from any state, with adaptive steps at rounding level.
 #pragma once
 
-#include <memory>
-
 #include "vm/driver/single_orbit.hpp"
-#include "vm/engine/evaluator.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 #include "vm/periodic/shooting/cycle.hpp"
 #include "vm/periodic/shooting/linear_algebra.hpp"
 #include "vm/run/setup/start.hpp"
@@ -49,9 +47,7 @@ class Propagator {
   Derivatives derivatives_;
   SingleOrbit orbit_;
   StartResolver resolver_;
-  std::unique_ptr<Evaluator> flow_;
-  std::unique_ptr<TangentEvaluator> toVelocities_;
-  std::unique_ptr<TangentEvaluator> observe_;
+  Evaluator evaluator_;
   Orbit start_;
   double firstStep_ = 0;
 };

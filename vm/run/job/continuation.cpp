@@ -1,8 +1,6 @@
 // Saved progress may come from a stranger, so nothing in it is taken on trust.
 #include "vm/run/job/continuation.hpp"
 
-#include <algorithm>
-
 #include <fmt/format.h>
 
 #include "homs/error.hpp"

@@ -1,13 +1,9 @@
 // How far a job has come. With its Request, this is all that a checkpoint has to keep.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <deque>
-#include <functional>
-#include <string>
-#include <vector>
 
 #include "vm/diagnostics/findings.hpp"
 #include "vm/engine/solve/iteration_counts.hpp"

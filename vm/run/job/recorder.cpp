@@ -3,7 +3,6 @@
 #include "vm/run/job/recorder.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <utility>
 
 #include <fmt/format.h>

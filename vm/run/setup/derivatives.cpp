@@ -5,11 +5,11 @@
 #include <algorithm>
 
 #include "homs/error.hpp"
-#include "vm/engine/evaluator.hpp"
 #include "vm/engine/link/executable.hpp"
 #include "vm/engine/link/routine.hpp"
 #include "vm/engine/machine/machine.hpp"
 #include "vm/engine/nominal_cost.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 #include "vm/system/memory_budget.hpp"
 
 namespace homs::vm {
@@ -29,9 +29,9 @@ std::vector<bool> findMovedParameters(const Model& model, std::vector<bool>::con
   for (std::size_t k = 0; k < program.parameters.size(); ++k) {
     const std::optional<bytecode::Unit>& evaluation = program.defaults[k];
     if (evaluation && std::find(moved.begin(), chunk, true) != chunk) {
-      const auto evaluator = makeTangentEvaluator(model, *evaluation, {}, moved);
-      std::transform(evaluator->moved().begin(), evaluator->moved().end(), chunk, chunk,
-                     std::logical_or());
+      Evaluator evaluator(model, {}, moved);
+      const std::vector<bool>& own = evaluator.moved(*evaluation);
+      std::transform(own.begin(), own.end(), chunk, chunk, std::logical_or());
     }
     chunk += static_cast<std::ptrdiff_t>(program.parameters[k].chunks());
   }
@@ -132,15 +132,12 @@ Derivatives requestTangents(const Model& model, const RunSettings& settings,
   engine.tangents = {settings.chaos, settings.spectrum.value_or(0), derivatives.by().size(),
                      derivatives.movedParameters()};
   const std::size_t count = engine.tangents.exponents + engine.tangents.derivatives;
-  const double bytes = count > 0 ? bytesOfTangents(model, engine) : 0;
-  if (bytes > MemoryBudget::kUncheckedBytes && bytes > MemoryBudget::limit()) {
-    throw MemoryError(
-        fmt::format("a matrix of {} by {} derivatives needs at least {:.3g} GB of memory, and the "
-                    "limit here is {:.3g} GB; {}",
-                    size, count, bytes / 1e9, MemoryBudget::limit() / 1e9,
-                    engine.tangents.exponents > engine.tangents.derivatives
-                        ? "ask for a shorter `spectrum`"
-                        : "name fewer values in `derivatives`"));
+  if (count > 0) {
+    MemoryBudget::require(bytesOfTangents(model, engine),
+                          fmt::format("a matrix of {} by {} derivatives", size, count),
+                          engine.tangents.exponents > engine.tangents.derivatives
+                              ? "; ask for a shorter `spectrum`"
+                              : "; name fewer values in `derivatives`");
   }
   return derivatives;
 }

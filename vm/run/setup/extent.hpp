@@ -1,7 +1,6 @@
 // How far each trajectory of a run goes.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 
 #include "homs/run.hpp"

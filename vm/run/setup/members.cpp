@@ -128,49 +128,39 @@ void Members::valuesOf(std::uint64_t member, std::vector<Number>& values) const 
     }
   }
   if (ensemble_.shell) {
-    values.back() = Number(0, precision_);
+    values.back() = std::numeric_limits<double>::quiet_NaN();
   }
 }
 
 MemberStarter::MemberStarter(const Model& model, Precision precision, const Start& start,
                              const Members& members)
     : members_(members),
-      precision_(precision),
+      observe_(model.program().unit(bytecode::kObserve)),
       resolver_(model, precision, start, members.varied()),
-      quadratic_(model.program().lagrangian || model.program().find(bytecode::kSplit) != nullptr) {
-  if (members.ensemble().shell) {
-    observe_ = makeEvaluator(model, model.program().unit(bytecode::kObserve), precision);
-  }
-}
+      evaluator_(model, precision),
+      quadratic_(model.program().lagrangian || model.program().find(bytecode::kSplit) != nullptr) {}
 
 bool MemberStarter::start(std::uint64_t member, std::vector<Number>& values, Orbit& orbit) {
   members_.valuesOf(member, values);
-  const std::optional<EnergyShell>& shell = members_.ensemble().shell;
-  if (!shell) {
-    resolver_.resolve(values, orbit);
-    resolver_.addDerivatives(orbit);
-    resolver_.finish(orbit);
-    return true;
-  }
-  values.back() = std::numeric_limits<double>::quiet_NaN();
   resolver_.resolve(values, orbit);
-  const std::optional<Number> momentum = solveForEnergy(
-      [&](const Number& value) { return energyWith(value, orbit); }, shell->energy, quadratic_);
-  if (momentum) {
+  if (const std::optional<EnergyShell>& shell = members_.ensemble().shell) {
+    const std::optional<Number> momentum = solveForEnergy(
+        [&](const Number& value) { return energyWith(value, orbit); }, shell->energy, quadratic_);
+    if (!momentum) {
+      return false;
+    }
     values.back() = orbit.state[members_.varied().back().position] = *momentum;
-    resolver_.addDerivatives(orbit);
-    resolver_.finish(orbit);
   }
-  return momentum.has_value();
+  resolver_.addDerivatives(orbit);
+  resolver_.finish(orbit);
+  return true;
 }
 
 Number MemberStarter::energyWith(const Number& momentum, const Orbit& orbit) {
   trial_ = orbit;
   trial_.state[members_.varied().back().position] = momentum;
   resolver_.finish(trial_);
-  observe_->evaluate(Number(0, precision_), trial_.startTime, trial_.parameters, trial_.state,
-                     observed_);
-  return observed_.front();
+  return evaluator_.evaluate(observe_, trial_).front();
 }
 
 }  // namespace vm

@@ -2,12 +2,10 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
-#include <string>
 #include <vector>
 
 #include "homs/ensemble.hpp"
-#include "vm/engine/evaluator.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 #include "vm/run/setup/grid_axis.hpp"
 #include "vm/run/setup/start.hpp"
 
@@ -24,7 +22,7 @@ class Members {
   MemberBlock tableRows() const;
   /// The columns of the table, then the grids, then the momentum that is solved for.
   const std::vector<VariedElement>& varied() const { return varied_; }
-  /// A value for each varied element; zero for the momentum that is solved for.
+  /// A value for each varied element; NaN for the momentum that is solved for.
   void valuesOf(std::uint64_t member, std::vector<Number>& values) const;
 
  private:
@@ -54,12 +52,11 @@ class MemberStarter {
   Number energyWith(const Number& momentum, const Orbit& orbit);
 
   const Members& members_;
-  Precision precision_;
+  const bytecode::Unit& observe_;
   StartResolver resolver_;
-  std::unique_ptr<Evaluator> observe_;
+  Evaluator evaluator_;
   bool quadratic_;
   Orbit trial_;
-  std::vector<Number> observed_;
 };
 
 }  // namespace homs::vm

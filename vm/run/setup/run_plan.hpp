@@ -1,7 +1,6 @@
 // All that the trajectories of a run or an ensemble share, checked and with defaults filled in.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>

@@ -69,6 +69,7 @@ StartResolver::StartResolver(Model model, Precision precision, const Start& star
                              std::vector<VariedElement> varied)
     : model_(std::move(model)),
       precision_(precision),
+      evaluator_(model_, precision),
       parameterNames_(model_.program().parameters),
       stateNames_(NameList::ofState(model_.program())),
       varied_(std::move(varied)),
@@ -91,15 +92,12 @@ StartResolver::StartResolver(Model model, Precision precision, const Start& star
   if (!parametersVary_) {
     applyDefaults(shared_);
     checkMasses(shared_);
-    applyInitial(shared_);
-    initial_.reset();
   }
-  findStaleValue();
-  results_ = std::vector<Number>();
+  findStaleValue(parametersVary_ ? std::vector<Number>() : applyInitial(shared_));
+  evaluator_.clear();
 }
 
-// Unless the parameters vary, `results_` holds the model's own initial values.
-void StartResolver::findStaleValue() {
+void StartResolver::findStaleValue(const std::vector<Number>& initial) {
   const bytecode::Program& program = model_.program();
   if (program.initialUses.empty() || program.find(bytecode::kInitial) == nullptr) {
     return;
@@ -119,7 +117,7 @@ void StartResolver::findStaleValue() {
     return std::nullopt;
   };
   const auto isChanged = [&](std::size_t i) {
-    return stateGiven_[i] && (parametersVary_ || shared_.state[i] != results_[i] ||
+    return stateGiven_[i] && (parametersVary_ || shared_.state[i] != initial[i] ||
                               std::ranges::count(varied_, VariedElement{false, i}) > 0);
   };
   for (const auto& [user, used] : program.initialUses) {
@@ -129,8 +127,7 @@ void StartResolver::findStaleValue() {
     if (changed && stale) {
       warning_ = fmt::format(
           "the initial value of '{0}' still follows from the model's own '{1}', not from the one "
-          "given; "
-          "give '{0}' too, or make the model take both from a parameter",
+          "given; give '{0}' too, or make the model take both from a parameter",
           *stale, *changed);
       return;
     }
@@ -179,67 +176,54 @@ void StartResolver::findDefaults() {
             fmt::format("the parameter '{0}' has no default; give it a value with `params`",
                         parameterNames_.nameAt(missing)));
       }
-      defaults_.push_back({&*evaluation, first, nullptr});
+      defaults_.push_back({&*evaluation, first});
     }
     first = end;
   }
 }
 
 void StartResolver::applyDefaults(Orbit& orbit) {
-  for (Default& entry : defaults_) {
-    evaluate(entry.evaluator, *entry.evaluation, orbit);
-    for (std::size_t i = 0; i < results_.size(); ++i) {
-      const std::size_t position = entry.first + i;
+  for (const auto& [unit, first] : defaults_) {
+    const std::vector<Number> results = evaluator_.evaluate(*unit, orbit);
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      const std::size_t position = first + i;
       if (parameterGiven_[position]) {
         continue;
       }
-      if (!results_[i].isFinite()) {
+      if (!results[i].isFinite()) {
         throw InputError("the default of the parameter '" + parameterNames_.nameAt(position) +
                          "' is not a finite number; check the parameters that it uses");
       }
-      orbit.parameters[position] = results_[i];
+      orbit.parameters[position] = results[i];
     }
   }
 }
 
 void StartResolver::checkMasses(const Orbit& orbit) {
   const bytecode::Unit* pivots = model_.program().find(bytecode::kMassPivots);
-  if (pivots == nullptr) {
-    return;
-  }
-  evaluate(pivots_, *pivots, orbit);
   const auto positive = [](const Number& pivot) { return pivot.isFinite() && pivot > 0.0; };
-  if (!std::all_of(results_.begin(), results_.end(), positive)) {
+  if (pivots != nullptr && !std::ranges::all_of(evaluator_.evaluate(*pivots, orbit), positive)) {
     throw InputError(
         "with these parameters the mass matrix is not positive definite; check that each mass is "
         "positive");
   }
 }
 
-void StartResolver::applyInitial(Orbit& orbit) {
+std::vector<Number> StartResolver::applyInitial(Orbit& orbit) {
   const bytecode::Unit* initial = model_.program().find(bytecode::kInitial);
-  if (initial == nullptr) {
-    return;
-  }
-  evaluate(initial_, *initial, orbit);
-  for (std::size_t i = 0; i < results_.size(); ++i) {
+  std::vector<Number> results =
+      initial != nullptr ? evaluator_.evaluate(*initial, orbit) : std::vector<Number>();
+  for (std::size_t i = 0; i < results.size(); ++i) {
     if (stateGiven_[i]) {
       continue;
     }
-    if (!results_[i].isFinite()) {
+    if (!results[i].isFinite()) {
       throw InputError("the model's initial value of '" + stateNames_.nameAt(i) +
                        "' is not a finite number; check the parameters, or give it with `state`");
     }
-    orbit.state[i] = std::move(results_[i]);
+    orbit.state[i] = std::move(results[i]);
   }
-}
-
-void StartResolver::evaluate(std::unique_ptr<Evaluator>& evaluator,
-                             const bytecode::Unit& evaluation, const Orbit& orbit) {
-  if (!evaluator) {
-    evaluator = makeEvaluator(model_, evaluation, precision_);
-  }
-  evaluator->evaluate(Number(0, precision_), orbit.startTime, orbit.parameters, {}, results_);
+  return results;
 }
 
 }  // namespace homs::vm

@@ -2,11 +2,10 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
 #include <span>
 #include <vector>
 
-#include "vm/engine/evaluator.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 #include "vm/run/setup/start_derivatives.hpp"
 #include "vm/run/setup/velocities.hpp"
 
@@ -50,19 +49,14 @@ class StartResolver {
   void findDefaults();
   void applyDefaults(Orbit& orbit);
   void checkMasses(const Orbit& orbit);
-  void applyInitial(Orbit& orbit);
-  void findStaleValue();
-  void evaluate(std::unique_ptr<Evaluator>& evaluator, const bytecode::Unit& evaluation,
-                const Orbit& orbit);
-
-  struct Default {
-    const bytecode::Unit* evaluation;
-    std::size_t first;
-    std::unique_ptr<Evaluator> evaluator;
-  };
+  /// Returns the model's own values, of which those that are replaced by given ones are left
+  /// intact.
+  std::vector<Number> applyInitial(Orbit& orbit);
+  void findStaleValue(const std::vector<Number>& initial);
 
   Model model_;
   Precision precision_;
+  Evaluator evaluator_;
   NameList parameterNames_;
   NameList stateNames_;
   std::vector<VariedElement> varied_;
@@ -72,12 +66,10 @@ class StartResolver {
   Orbit shared_;
   std::vector<bool> parameterGiven_;
   std::vector<bool> stateGiven_;
-  std::vector<Default> defaults_;
-  std::unique_ptr<Evaluator> pivots_;
-  std::unique_ptr<Evaluator> initial_;
+  /// The defaults that are needed, each with its first element.
+  std::vector<std::pair<const bytecode::Unit*, std::size_t>> defaults_;
   VelocityConverter converter_;
   std::optional<StartDerivatives> derivatives_;
-  std::vector<Number> results_;
 };
 
 }  // namespace homs::vm

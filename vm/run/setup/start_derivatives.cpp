@@ -8,21 +8,11 @@ namespace homs::vm {
 StartDerivatives::StartDerivatives(Model model, Precision precision, Derivatives derivatives,
                                    std::vector<bool> parameterGiven, std::vector<bool> stateGiven)
     : model_(std::move(model)),
-      precision_(precision),
+
       derivatives_(std::move(derivatives)),
       parameterGiven_(std::move(parameterGiven)),
-      stateGiven_(std::move(stateGiven)) {}
-
-void StartDerivatives::differentiate(const bytecode::Unit& unit, const Orbit& orbit,
-                                     std::span<const Number> parameters,
-                                     std::span<const Number> state) {
-  std::unique_ptr<TangentEvaluator>& evaluator = evaluators_[&unit];
-  if (!evaluator) {
-    evaluator = makeTangentEvaluator(model_, unit, precision_, derivatives_.movedParameters());
-  }
-  evaluator->evaluate({}, orbit.startTime, orbit.parameters, orbit.state, results_);
-  evaluator->differentiate(parameters, state, results_);
-}
+      stateGiven_(std::move(stateGiven)),
+      evaluator_(model_, precision, derivatives_.movedParameters()) {}
 
 void StartDerivatives::followParameter(const Orbit& orbit, std::vector<Number>& parameters,
                                        std::vector<Number>& state) {
@@ -34,10 +24,11 @@ void StartDerivatives::followParameter(const Orbit& orbit, std::vector<Number>& 
     if (std::find(begin, end, false) == end) {
       return;
     }
-    differentiate(unit, orbit, parameters, {});
-    for (std::size_t i = 0; i < results_.size(); ++i) {
+    evaluator_.evaluate(unit, orbit);
+    const std::vector<Number> results = evaluator_.differentiate(parameters, {});
+    for (std::size_t i = 0; i < results.size(); ++i) {
       if (!given[first + i]) {
-        tangent[first + i] = tangent[first + i] + results_[i];
+        tangent[first + i] = tangent[first + i] + results[i];
       }
     }
   };
@@ -69,8 +60,9 @@ void StartDerivatives::addTo(Orbit& orbit) {
       followParameter(orbit, parameters, state);
     }
     if (toMomenta != nullptr) {
-      differentiate(*toMomenta, orbit, parameters, state);
-      std::ranges::copy(results_, StateLayout(model_.program()).momenta().of(state).begin());
+      evaluator_.evaluate(*toMomenta, orbit);
+      std::ranges::copy(evaluator_.differentiate(parameters, state),
+                        StateLayout(model_.program()).momenta().of(state).begin());
     }
     ofState.insert(ofState.end(), state.begin(), state.end());
     ofParameters.insert(ofParameters.end(), parameters.begin(), parameters.end());

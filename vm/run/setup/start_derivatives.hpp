@@ -2,12 +2,9 @@
 // parameters, through `initial`, and through a Lagrangian's momenta.
 #pragma once
 
-#include <map>
-#include <memory>
 #include <vector>
 
-#include "vm/engine/evaluator.hpp"
-#include "vm/engine/orbit/orbit.hpp"
+#include "vm/engine/orbit/evaluator.hpp"
 #include "vm/run/setup/derivatives.hpp"
 
 namespace homs::vm {
@@ -25,17 +22,13 @@ class StartDerivatives {
  private:
   void followParameter(const Orbit& orbit, std::vector<Number>& parameters,
                        std::vector<Number>& state);
-  /// Evaluates a unit at the orbit, and leaves its tangent in `results_`.
-  void differentiate(const bytecode::Unit& unit, const Orbit& orbit,
-                     std::span<const Number> parameters, std::span<const Number> state);
 
   Model model_;
-  Precision precision_;
+
   Derivatives derivatives_;
   std::vector<bool> parameterGiven_;
   std::vector<bool> stateGiven_;
-  std::map<const bytecode::Unit*, std::unique_ptr<TangentEvaluator>> evaluators_;
-  std::vector<Number> results_;
+  Evaluator evaluator_;
 };
 
 }  // namespace homs::vm

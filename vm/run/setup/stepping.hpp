@@ -1,7 +1,6 @@
 // StepSettings with their defaults filled in and checked against a model.
 #pragma once
 
-#include <cstdint>
 #include <string>
 
 #include "vm/driver/plan.hpp"

@@ -12,10 +12,10 @@
 namespace homs::analysis {
 namespace {
 
-vm::NamedText settingFor(Precision precision) {
+common::NamedText settingFor(Precision precision) {
   return precision == Precision::doubleDouble()
-             ? vm::NamedText{"precision", "double-double"}
-             : vm::NamedText{"digits", std::to_string(precision.digits())};
+             ? common::NamedText{"precision", "double-double"}
+             : common::NamedText{"digits", std::to_string(precision.digits())};
 }
 
 TuneRequest requestFor(const Goal& goal, const std::vector<Scheme>& schemes) {
@@ -72,7 +72,7 @@ Advice advise(Goal goal, const std::vector<Scheme>& schemes, const std::string& 
     warnOfLooseBound(goal, advice.warnings);
   }
   if (tuning.precision && widen) {
-    const vm::NamedText precision = settingFor(*tuning.precision);
+    const common::NamedText precision = settingFor(*tuning.precision);
     advice.remarks.push_back("This needs more precision than double: " + tuning.obstacle + ".");
     heading += ", " + precision.name + " " + precision.text;
     goal = widen(precision);
@@ -83,7 +83,7 @@ Advice advise(Goal goal, const std::vector<Scheme>& schemes, const std::string& 
     advice.figure = tuningFigure(request, tuning, heading);
   }
   if (tuning.precision) {
-    const vm::NamedText precision = settingFor(*tuning.precision);
+    const common::NamedText precision = settingFor(*tuning.precision);
     advice.failure = fmt::format("{} needs more precision: {}; use `{}={}`", aim, tuning.obstacle,
                                  precision.name, precision.text);
   } else if (tuning.ranking.empty()) {

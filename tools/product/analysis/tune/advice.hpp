@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "tools/product/analysis/tune/tuner.hpp"
+#include "tools/product/common/syntax.hpp"
 #include "tools/product/plot/figure/figure.hpp"
-#include "vm/settings/syntax.hpp"
 
 namespace homs::analysis {
 
@@ -24,7 +24,7 @@ struct Goal {
 struct Advice {
   Tuning tuning;
   /// The method, the order and the step of the pick, by their settings' names. A flag has no text.
-  std::vector<vm::NamedText> settings;
+  std::vector<common::NamedText> settings;
   /// For a long run, an `every` that leaves a few thousand rows.
   std::string every;
   /// Sentences on how far the pick was tried.
@@ -37,7 +37,7 @@ struct Advice {
 };
 
 /// The goal again, read with this further setting of `precision` or `digits`.
-using Widen = std::function<Goal(const vm::NamedText& precision)>;
+using Widen = std::function<Goal(const common::NamedText& precision)>;
 
 /// If rounding is in the way and there is a `widen`, tunes again in a precision that should do.
 Advice advise(Goal goal, const std::vector<Scheme>& schemes, const std::string& title,

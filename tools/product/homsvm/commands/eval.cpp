@@ -10,14 +10,6 @@
 namespace homs::cli {
 namespace {
 
-std::vector<Number> evaluateAt(const Model& model, const bytecode::Unit& evaluation,
-                               const Number& tau, const vm::Orbit& orbit) {
-  std::vector<Number> values;
-  vm::makeEvaluator(model, evaluation, tau.precision())
-      ->evaluate(tau, orbit.startTime, orbit.parameters, orbit.state, values);
-  return values;
-}
-
 std::vector<vm::NamedRange> chosenRanges(const Arguments& arguments, const vm::NameList& names) {
   if (!arguments.has("--columns")) {
     return {{0, names.size()}};
@@ -55,9 +47,10 @@ int executeEval(const Arguments& arguments) {
   // The terms go between the energy and the observables.
   const bytecode::Program& program = model.program();
   std::vector<bytecode::Variable> results = program.observed();
-  std::vector<Number> values = evaluateAt(model, program.unit(bytecode::kObserve), tau, orbit);
+  vm::Evaluator evaluator(model, precision);
+  std::vector<Number> values = evaluator.evaluate(program.unit(bytecode::kObserve), orbit);
   if (const bytecode::Unit* unit = program.find(bytecode::kTerms)) {
-    const std::vector<Number> terms = evaluateAt(model, *unit, tau, orbit);
+    const std::vector<Number> terms = evaluator.evaluate(*unit, orbit, {}, tau);
     results.insert(results.begin() + 1, unit->results().begin(), unit->results().end());
     values.insert(values.begin() + 1, terms.begin(), terms.end());
   }

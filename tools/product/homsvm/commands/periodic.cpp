@@ -26,7 +26,7 @@ SettingFilter settingsOfPeriodic() {
 
 Family parseFamily(const std::string& text, Precision precision) {
   const std::string form = "NAME=TO:COUNT";
-  const auto [name, range] = vm::splitAtEquals(text, "--family", form);
+  const auto [name, range] = common::splitAtEquals(text, "--family", form);
   const std::vector<std::string> parts = splitList(range, ':');
   if (parts.size() != 2) {
     throw InputError(fmt::format("--family takes {}, not '{}'", form, text));

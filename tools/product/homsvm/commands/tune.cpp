@@ -47,7 +47,7 @@ std::string runCommandFor(const Arguments& arguments, const analysis::Advice& ad
 
 int executeTune(Arguments arguments) {
   const Study study = readStudy(arguments, analysis::everyMethod());
-  const analysis::Widen widen = [&](const vm::NamedText& precision) {
+  const analysis::Widen widen = [&](const common::NamedText& precision) {
     arguments.values[flagOfSetting(precision.name)] = {precision.text};
     Files inputs;
     const RunSettings wider = readStudySettings(arguments, inputs);

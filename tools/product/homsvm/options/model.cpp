@@ -44,7 +44,7 @@ Model openModel(const Arguments& arguments, Files& files, int order) {
       compilation = compileFile(path, options);
     } else {
       std::string text = detail::readFile(path, limits::kBytecodeBytes, "a model");
-      if (vm::trimmed(text).starts_with('{')) {
+      if (common::trimmed(text).starts_with('{')) {
         refuseDefinitions(arguments);
         return Model::fromText(std::move(text), path);
       }

@@ -34,18 +34,18 @@ struct OptionReader {
     assignments = readAssignments(arguments, flag, earlier.step.precision, files);
   }
 
-  void operator()(Section& section) const { section = vm::parseSection(only(), parser()); }
+  void operator()(Section& section) const { section = common::parseSection(only(), parser()); }
 
   void operator()(std::vector<StopCondition>& conditions) const {
     for (const std::string& text : arguments.all(flag)) {
-      conditions.push_back(vm::parseStopCondition(text, parser()));
+      conditions.push_back(common::parseStopCondition(text, parser()));
     }
   }
 
   void operator()(std::vector<Grid>& grids) const {
     const std::string form(setting.placeholder);
     for (const std::string& text : readList(arguments, flag)) {
-      const auto [name, range] = vm::splitAtEquals(text, flag, form);
+      const auto [name, range] = common::splitAtEquals(text, flag, form);
       const std::vector<std::string> parts = splitList(range, ':');
       if (parts.size() != 3) {
         throw InputError(fmt::format("{} takes {}, not '{}'", flag, form, text));
@@ -86,7 +86,7 @@ struct OptionReader {
   Number number(std::string_view text) const {
     return parseNumber(text, flag, earlier.step.precision);
   }
-  vm::NumberParser parser() const {
+  common::NumberParser parser() const {
     return [this](std::string_view text) { return number(text); };
   }
 };

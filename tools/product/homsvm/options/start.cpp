@@ -59,7 +59,7 @@ class AssignmentReader {
 
  private:
   Assignment read(const std::string& item) {
-    const auto [name, text] = vm::splitAtEquals(
+    const auto [name, text] = common::splitAtEquals(
         item, option_, "NAME=VALUE, NAME=[A,B,...] or NAME=@FILE, joined by commas");
     Assignment assignment{name};
     origin_ = option_ + " " + name;

@@ -11,7 +11,7 @@
 namespace homs::cli {
 
 Number parseNumber(std::string_view text, const std::string& option, Precision precision) {
-  if (vm::trimmed(text).empty()) {
+  if (common::trimmed(text).empty()) {
     throw InputError(option + " lacks a number");
   }
   Number value = Number::evaluate(compileFormula(text, option), precision);
@@ -65,11 +65,11 @@ std::vector<std::string> splitList(std::string_view text, char separator) {
     } else if (c == ')' || c == ']') {
       --depth;
     } else if (c == separator && depth == 0) {
-      parts.emplace_back(vm::trimmed(text.substr(start, i - start)));
+      parts.emplace_back(common::trimmed(text.substr(start, i - start)));
       start = i + 1;
     }
   }
-  parts.emplace_back(vm::trimmed(text.substr(start)));
+  parts.emplace_back(common::trimmed(text.substr(start)));
   return parts;
 }
 

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "homs/number.hpp"
+#include "tools/product/common/syntax.hpp"
 #include "tools/product/homsvm/command.hpp"
-#include "vm/settings/syntax.hpp"
 
 namespace homs::cli {
 

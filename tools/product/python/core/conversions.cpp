@@ -6,7 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "homs/compiler.hpp"
-#include "vm/settings/syntax.hpp"
+#include "tools/product/common/syntax.hpp"
 
 namespace homs::python {
 namespace {
@@ -115,13 +115,13 @@ struct KeywordReader {
   }
 
   void operator()(Section& section) const {
-    section = nb::isinstance<nb::str>(given) ? vm::parseSection(text(given), parser())
+    section = nb::isinstance<nb::str>(given) ? common::parseSection(text(given), parser())
                                              : Section{text(given[0]), number(given[1])};
   }
 
   void operator()(std::vector<StopCondition>& conditions) const {
     for (const nb::handle item : given) {
-      conditions.push_back(vm::parseStopCondition(text(item), parser()));
+      conditions.push_back(common::parseStopCondition(text(item), parser()));
     }
   }
 
@@ -134,7 +134,7 @@ struct KeywordReader {
   static std::string text(nb::handle value) { return nb::cast<std::string>(value); }
   static std::uint64_t count(nb::handle value) { return nb::cast<std::uint64_t>(value); }
   Number number(nb::handle value) const { return toNumber(value, precision, name); }
-  vm::NumberParser parser() const {
+  common::NumberParser parser() const {
     return [this](std::string_view part) {
       return fromExpression(std::string(part), precision, name);
     };

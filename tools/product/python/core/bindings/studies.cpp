@@ -128,7 +128,7 @@ nb::dict tune(const Model& model, const nb::dict& values, const nb::list& method
     };
     return goal;
   };
-  const analysis::Widen wider = [&](const vm::NamedText& precision) {
+  const analysis::Widen wider = [&](const common::NamedText& precision) {
     unlocked.reset();
     analysis::Goal goal = goalOf(nb::cast<nb::dict>(widen(precision.name, precision.text)));
     unlocked.emplace(report);

@@ -7,9 +7,9 @@
 
 #include "homs/run.hpp"
 
-namespace homs::vm {
+namespace homs::common {
 
-/// Gives the value of a constant expression. That takes the compiler, which the VM lacks.
+/// Gives the value of a constant expression.
 using NumberParser = std::function<Number(std::string_view)>;
 
 std::string_view trimmed(std::string_view text);
@@ -27,4 +27,4 @@ Section parseSection(std::string_view text, const NumberParser& parse);
 /// `x>1` or `x<1`.
 StopCondition parseStopCondition(std::string_view text, const NumberParser& parse);
 
-}  // namespace homs::vm
+}  // namespace homs::common

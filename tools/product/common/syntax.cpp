@@ -1,4 +1,4 @@
-#include "vm/settings/syntax.hpp"
+#include "tools/product/common/syntax.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include "homs/error.hpp"
 
-namespace homs::vm {
+namespace homs::common {
 
 std::string_view trimmed(std::string_view text) {
   constexpr std::string_view kSpace = " \t\r\n";
@@ -42,4 +42,4 @@ StopCondition parseStopCondition(std::string_view text, const NumberParser& pars
           text[sign] == '>'};
 }
 
-}  // namespace homs::vm
+}  // namespace homs::common
