@@ -51,7 +51,6 @@ class Driver {
   void fail(std::size_t lane, Failure failure);
   void takeEnergy(std::size_t lane);
   void takeStock(std::size_t lane);
-
   void free(std::size_t lane);
 
   const DriverPlan& plan_;

@@ -22,19 +22,13 @@ class Version1Reader {
     get(hbc);
     SavedJob saved{.request = {Model::fromText(std::move(hbc), "its model")}};
     read(saved.request.settings, saved.progress, saved.outputs);
-    require(rest_.empty());
+    requireWellFormed(rest_.empty());
     return saved;
   }
 
  private:
-  static void require(bool holds) {
-    if (!holds) {
-      throw InputError("a field is malformed");
-    }
-  }
-
   std::string_view take(std::uint64_t count) {
-    require(count <= rest_.size());
+    requireWellFormed(count <= rest_.size());
     return std::exchange(rest_, rest_.substr(count)).substr(0, count);
   }
   std::uint64_t word() { return wordAt(take(kWordBytes)); }
@@ -42,7 +36,7 @@ class Version1Reader {
   template <class Enum>
   Enum choice(Enum last) {
     const auto byte = static_cast<unsigned char>(take(1).front());
-    require(byte <= static_cast<unsigned char>(last));
+    requireWellFormed(byte <= static_cast<unsigned char>(last));
     return static_cast<Enum>(byte);
   }
 
@@ -61,7 +55,7 @@ class Version1Reader {
   template <std::integral Integer>
   void get(Integer& value) {
     const std::uint64_t wide = word();
-    require(std::in_range<Integer>(wide));
+    requireWellFormed(std::in_range<Integer>(wide));
     value = static_cast<Integer>(wide);
   }
   template <class Value>

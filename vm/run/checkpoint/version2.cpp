@@ -113,12 +113,6 @@ class FieldWriter {
   MemberBlock tableRows_;
 };
 
-void requireWellFormed(bool holds) {
-  if (!holds) {
-    throw InputError("a field is malformed");
-  }
-}
-
 /// To pass over a field could change the run without a word.
 void refuseUnknownFields(const Cbor& fields, const auto& known) {
   for (const auto& field : fields.items()) {

@@ -15,6 +15,12 @@ SavedJob readCheckpointOfVersion2(std::string_view fields);
 void appendJobOfVersion2(const RunPlan& plan, const Progress& progress, std::string& bytes);
 void appendOutputsOfVersion2(const SavedOutputs& outputs, std::string& bytes);
 
+inline void requireWellFormed(bool holds) {
+  if (!holds) {
+    throw InputError("a field is malformed");
+  }
+}
+
 /// A word has its least significant byte first.
 inline constexpr std::size_t kWordBytes = 8;
 

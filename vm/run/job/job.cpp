@@ -154,7 +154,6 @@ void Job::arrangeWorkers(TimeSlice& slice) {
   slice.claim = [this] { return claim(); };
   slice.share = (unfinished_ + workers_.size() - 1) / workers_.size();
   engineSettings_.orbits = slice.share;
-
   slice.pauseAtEnd = options_.extendable && !plan_.members && !atLastWholeStep();
 }
 

@@ -176,7 +176,7 @@ void StartResolver::findDefaults() {
             fmt::format("the parameter '{0}' has no default; give it a value with `params`",
                         parameterNames_.nameAt(missing)));
       }
-      defaults_.push_back({&*evaluation, first});
+      defaults_.emplace_back(&*evaluation, first);
     }
     first = end;
   }

@@ -166,7 +166,7 @@ def title_of(options: Mapping[str, Any]) -> str:
 
 
 def model_for(model: Model, settings: Settings, progress: bool | None) -> Model:
-    """The model, compiled again if its method has code for each order, and one is wanted that it lacks."""
+    """The model, compiled again if it lacks the code for the order that its method needs."""
     values = settings.values
     by_order = "method" not in values or values["method"] in _core.methods_compiled_by_order
     if not by_order or values.get("adaptive") or "tolerance" in values:
