@@ -12,16 +12,12 @@ if(sleef_families)
     COMPILE_DEFINITIONS HOMS_SLEEF_FAMILIES)
 endif()
 
-# Boost.Math and Eigen are slow to compile, so changes to other files should not compile them again.
-set_source_files_properties(engine/scalars/gamma_bessel.cpp periodic/shooting/linear_algebra.cpp
-  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-set_source_files_properties(periodic/shooting/linear_algebra.cpp PROPERTIES
-  COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
-homs_cold(homs_vm inspect periodic settings run/checkpoint)
+homs_cold(homs_vm 1 diagnostics engine/link engine/pack engine/tangents inspect load periodic
+  run/checkpoint run/setup settings state)
 
 # Highway includes a machine's source once per instruction set. The loops over a few registers in
 # the interpreter only lose by being vectorised or unrolled, and its handlers by sharing their ends.
-file(GLOB machines CONFIGURE_DEPENDS engine/*/*machine.cpp)
+file(GLOB machines CONFIGURE_DEPENDS engine/scalars/*_machine.cpp)
 set(options -fno-tree-vectorize -fno-plt
   $<$<CXX_COMPILER_ID:GNU>:-fno-crossjumping>)
 if(HOMS_SANITIZE OR HOMS_FUZZERS)

@@ -2,7 +2,7 @@
 
 # Most of a file's time goes into its headers, so files are compiled in batches that share them.
 option(CMAKE_UNITY_BUILD "Compile several source files at once" ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 64 CACHE STRING "The most files in one batch")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 80 CACHE STRING "The most files in one batch")
 
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # By default GCC collects its garbage from 128 MB on, which takes a tenth of its time.
@@ -50,10 +50,10 @@ function(homs_optimise target level)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
 endfunction()
 
-# homs_cold(TARGET PATH...)
-# Marks the files and folders of a library in which no run spends its time. GCC compiles them as
-# batches of their own with -Og, in about half the time. Clang has no such level.
-function(homs_cold target)
+# homs_cold(TARGET LEVEL PATH...)
+# Compiles the files and folders of a library in which little time is spent at a lower level, in
+# batches of their own. With GCC, -O1 takes two thirds of the time of -O2, and -Og half.
+function(homs_cold target level)
   if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     return()
   endif()
@@ -72,7 +72,7 @@ function(homs_cold target)
   foreach(property INCLUDE_DIRECTORIES COMPILE_DEFINITIONS COMPILE_OPTIONS)
     set_property(TARGET ${target}_cold PROPERTY ${property} $<TARGET_PROPERTY:${target},${property}>)
   endforeach()
-  homs_optimise(${target}_cold g)
+  homs_optimise(${target}_cold ${level})
 endfunction()
 
 function(homs_library name)

@@ -60,7 +60,7 @@ struct DoubleDoubleArithmetic : DoubleDoublesOf<Limbs> {
 
 class DoubleDoubleStore {
  public:
-  using Single = DoubleDoubleArithmetic<OneDouble>;
+  using Single = scalar::DoubleDoubleArithmetic<scalar::OneDouble>;
   // Without FMA, an exact product needs QD's tests for overflow, one lane at a time.
   using Wide = std::conditional_t<kFused, DoubleDoubleArithmetic<DoubleVector, FewDoubles>, Single>;
 
@@ -93,7 +93,7 @@ class DoubleDoubleStore {
   }
   void addAll(dd_real* to, const dd_real* from, std::size_t count, unsigned thread) {
     dd_real carry;
-    addCompensated(single(thread), to, from, count, &carry);
+    scalar::addCompensated(single(thread), to, from, count, &carry);
   }
 
  private:

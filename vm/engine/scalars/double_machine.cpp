@@ -27,15 +27,17 @@ struct DoubleArithmetic : Doubles {
   }
 };
 
+struct SingleDouble : DoubleArithmetic<OneDouble> {
+  // Vectors of 512 bits would slow the clock for the scalar code around them.
+  using Few = FewDoubles;
+  static constexpr std::size_t kUnroll = 1;
+  static constexpr bool kOneDouble = true;
+  static constexpr std::size_t width() { return 1; }
+};
+
 class DoubleStore {
  public:
-  struct Single : DoubleArithmetic<OneDouble> {
-    // Vectors of 512 bits would slow the clock for the scalar code around them.
-    using Few = FewDoubles;
-    static constexpr std::size_t kUnroll = 1;
-    static constexpr bool kOneDouble = true;
-    static constexpr std::size_t width() { return 1; }
-  };
+  using Single = scalar::SingleDouble;
 
   struct Narrow : DoubleArithmetic<DoubleVector> {
     using Rows = DoubleVector;
