@@ -5,8 +5,8 @@
 #include <charconv>
 #include <cmath>
 #include <deque>
-#include <unordered_map>
 
+#include "compiler/graph/intern_table.hpp"
 #include "homs/limits.hpp"
 
 namespace homs::compiler {
@@ -48,6 +48,11 @@ std::optional<Integer> exactRoot(const Integer& value, unsigned long degree) {
   return root;
 }
 
+/// Fibonacci hashing: every bit of the key reaches the upper half of the product.
+std::uint32_t scrambled(std::uint64_t key) {
+  return static_cast<std::uint32_t>(key * 0x9E3779B97F4A7C15 >> 32);
+}
+
 }  // namespace
 
 struct Coefficients::Pool {
@@ -56,40 +61,46 @@ struct Coefficients::Pool {
     std::size_t bits = 0;
     std::optional<Coefficient> negation;
   };
-  using Memo = std::unordered_map<std::uint64_t, Coefficient>;
+  /// The results of one operation, each with its operands as one key.
+  struct Memo {
+    InternTable table;
+    std::vector<std::pair<std::uint64_t, Coefficient>> results;
+  };
 
   Entry& entry(Coefficient a) { return entries[static_cast<std::size_t>(a)]; }
   const Rational& value(Coefficient a) { return entry(a).value; }
 
   Coefficient intern(Rational number) {
-    const std::size_t hash = hash_value(number);
-    for (auto [match, end] = byHash.equal_range(hash); match != end; ++match) {
-      if (value(match->second) == number) {
-        return match->second;
-      }
-    }
+    return static_cast<Coefficient>(byValue.intern(
+        scrambled(hash_value(number)),
+        [&](std::uint32_t known) { return entries[known].value == number; },
+        [&] { return append(std::move(number)); }));
+  }
+
+  std::uint32_t append(Rational number) {
     const std::size_t bits = mpz_sizeinbase(top(number), 2) + mpz_sizeinbase(bottom(number), 2);
     totalBits += bits;
     if (totalBits > kMaxPoolBits || entries.size() >= limits::kGraphNodes) {
       throw ValueFault("the exact constants exceed the limit of 2*10^7 numbers or 1 GiB in all");
     }
-    const auto handle = static_cast<Coefficient>(entries.size());
     entries.push_back({std::move(number), bits, std::nullopt});
-    byHash.emplace(hash, handle);
-    return handle;
+    return static_cast<std::uint32_t>(entries.size() - 1);
   }
 
   template <class Operation>
   Coefficient remembered(Memo& memo, Coefficient a, Coefficient b, Operation operation) {
     const std::uint64_t key = static_cast<std::uint64_t>(a) << 32 | static_cast<std::uint64_t>(b);
-    if (const auto known = memo.find(key); known != memo.end()) {
-      return known->second;
-    }
-    return memo[key] = intern(operation(value(a), value(b)));
+    const std::uint32_t place = memo.table.intern(
+        scrambled(key), [&](std::uint32_t known) { return memo.results[known].first == key; },
+        [&] {
+          memo.results.emplace_back(key, intern(operation(value(a), value(b))));
+          return static_cast<std::uint32_t>(memo.results.size() - 1);
+        });
+    return memo.results[place].second;
   }
 
   std::deque<Entry> entries;
-  std::unordered_multimap<std::size_t, Coefficient> byHash;
+  InternTable byValue;
   std::size_t totalBits = 0;
   Memo sums;
   Memo products;
