@@ -26,7 +26,7 @@ std::size_t countWorkers(const RunPlan& plan, std::uint64_t members) {
 }
 
 bool endsFitInMemory(const RunPlan& plan, std::uint64_t members) {
-  constexpr double kBudget = 48 << 20;
+  constexpr double kBudget = 128 << 20;
   // The state and its carry, what the method remembers, and the same or a norm for each tangent.
   const EngineSettings& engine = plan.stepping.engine;
   const std::size_t numbers =
