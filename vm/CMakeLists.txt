@@ -12,8 +12,9 @@ if(sleef_families)
     COMPILE_DEFINITIONS HOMS_SLEEF_FAMILIES)
 endif()
 
-homs_cold(homs_vm 1 diagnostics engine/link engine/pack engine/tangents inspect load periodic
-  run/checkpoint run/setup settings state)
+homs_cold(homs_vm 1 diagnostics engine/link engine/pack engine/tangents load periodic/shooting
+  run/setup state)
+homs_cold(homs_vm g inspect periodic run/checkpoint settings)
 
 # Highway includes a machine's source once per instruction set. The loops over a few registers in
 # the interpreter only lose by being vectorised or unrolled, and its handlers by sharing their ends.

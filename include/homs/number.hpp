@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "homs/bytecode/program.hpp"
 
@@ -94,3 +95,6 @@ Number pow(const Number& a, const Number& b);
 Number floor(const Number& a);
 
 }  // namespace homs
+
+// Compiled once, with full optimisation. A linker could otherwise pick a copy from cold code.
+extern template class std::vector<homs::Number>;

@@ -294,3 +294,5 @@ Number floor(const Number& a) {
 }
 
 }  // namespace homs
+
+template class std::vector<homs::Number>;

@@ -30,8 +30,13 @@ function(homs_sources target folder)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   # Contraction would let the compiler choose where to round; every FMA is written out instead.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno
-    -fno-semantic-interposition -Wall -Wextra -Wshadow -Wno-missing-field-initializers
-    $<$<BOOL:${HOMS_WARNINGS_AS_ERRORS}>:-Werror>)
+    -fno-semantic-interposition $<$<BOOL:${HOMS_WARNINGS_AS_ERRORS}>:-Werror>)
+  # Warnings and fmt's check of each format string slow a build, and only a developer can use them.
+  if(HOMS_TESTS OR HOMS_WARNINGS_AS_ERRORS)
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+  else()
+    target_compile_definitions(${target} PRIVATE FMT_CONSTEVAL=)
+  endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND HOMS_WARNINGS_AS_ERRORS)
     # The first four depend on what the optimiser inlines, and are often false in the standard
     # library. The last takes the source files of a batch for headers.
@@ -48,6 +53,11 @@ endfunction()
 # Lowers a Release build's optimisation, for code that would gain little from its long compile.
 function(homs_optimise target level)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+  if(level STREQUAL "1" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # These passes take a tenth of the time at this level.
+    target_compile_options(${target} PRIVATE -fno-tree-pta -fno-tree-dominator-opts
+      -fno-inline-functions-called-once)
+  endif()
 endfunction()
 
 # homs_cold(TARGET LEVEL PATH...)
@@ -67,12 +77,15 @@ function(homs_cold target level)
     endif()
   endforeach()
   list(REMOVE_ITEM hot ${cold})
-  add_library(${target}_cold OBJECT ${cold})
-  set_property(TARGET ${target} PROPERTY SOURCES ${hot} $<TARGET_OBJECTS:${target}_cold>)
+  set(objects ${target}_O${level})
+  add_library(${objects} OBJECT ${cold})
+  set_property(TARGET ${target} PROPERTY SOURCES ${hot} $<TARGET_OBJECTS:${objects}>)
+  get_target_property(libraries ${target} LINK_LIBRARIES)
+  target_link_libraries(${objects} PRIVATE ${libraries})
   foreach(property INCLUDE_DIRECTORIES COMPILE_DEFINITIONS COMPILE_OPTIONS)
-    set_property(TARGET ${target}_cold PROPERTY ${property} $<TARGET_PROPERTY:${target},${property}>)
+    set_property(TARGET ${objects} PROPERTY ${property} $<TARGET_PROPERTY:${target},${property}>)
   endforeach()
-  homs_optimise(${target}_cold ${level})
+  homs_optimise(${objects} ${level})
 endfunction()
 
 function(homs_library name)

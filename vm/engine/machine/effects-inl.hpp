@@ -16,6 +16,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace homs::vm::HWY_NAMESPACE {
 
+// Single elements gain nothing from AVX-512, so their interpreter is not compiled again for it.
+// Highway compiles the static target last, too late to be used here.
+#if HWY_TARGET == HWY_AVX3 && (HWY_TARGETS & HWY_AVX2) && HWY_STATIC_TARGET != HWY_AVX2
+namespace scalar = N_AVX2;
+#else
+namespace scalar = HWY_NAMESPACE;
+#endif
+
 /// Operands that the opcode lacks are ignored.
 template <bytecode::Opcode kOpcode, class Arithmetic, class Value>
 HWY_INLINE Value simpleEffect(Arithmetic& a, Value x, Value y, Value z) {

@@ -17,14 +17,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace homs::vm::HWY_NAMESPACE {
 
-// Single elements gain nothing from AVX-512, so their interpreter is not compiled again for it.
-// Highway compiles the static target last, too late to be used here.
-#if HWY_TARGET == HWY_AVX3 && (HWY_TARGETS & HWY_AVX2) && HWY_STATIC_TARGET != HWY_AVX2
-namespace scalar = N_AVX2;
-#else
-namespace scalar = HWY_NAMESPACE;
-#endif
-
 /// Adds elements to `result` with compensation. `carry` is working storage.
 template <class Arithmetic, class Element>
 void addCompensated(Arithmetic a, Element* result, const Element* terms, std::size_t count,

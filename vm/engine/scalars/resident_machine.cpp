@@ -251,11 +251,7 @@ std::unique_ptr<ResidentRoutine> residentRoutine([[maybe_unused]] const Resident
     // Calls pass eight vectors in registers, which makes two for each location.
     return std::make_unique<ResidentInterpreter<DoubleVector, 0, 1>>(code, memory, lanes);
   }
-#if HWY_TARGET == HWY_AVX3 && (HWY_TARGETS & HWY_AVX2)
-  return N_AVX2::residentRoutine(code, memory, lanes);
-#else
-  return std::make_unique<ResidentInterpreter<OneDouble, 0>>(code, memory, lanes);
-#endif
+  return std::make_unique<scalar::ResidentInterpreter<scalar::OneDouble, 0>>(code, memory, lanes);
 #else
   return nullptr;
 #endif

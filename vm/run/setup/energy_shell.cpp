@@ -19,7 +19,7 @@ struct Parabola {
   Number b;
 };
 
-// Three values determine it. They must lie about as far apart as the roots do, or rounding swamps
+// Three values determine it. They must lie about as far apart as the roots do, or rounding hides
 // the coefficients.
 Parabola fitParabola(const EnergyCurve& energyWith, const Number& atRest, const Number& scale) {
   constexpr int kMostRescalings = 40;
