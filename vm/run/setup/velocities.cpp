@@ -4,23 +4,27 @@
 
 namespace homs::vm {
 
+VelocityConverter::VelocityConverter(const Model& model, Precision precision)
+    : evaluator_(model, precision),
+      momenta_(StateLayout(model.program()).momenta()),
+      toMomenta_(model.program().find(bytecode::kToMomenta)),
+      toVelocities_(model.program().find(bytecode::kToVelocities)),
+      massSigns_(model.program().find(bytecode::kMassSigns)) {}
+
 void VelocityConverter::toMomenta(Orbit& orbit, const Number& time) {
-  const bytecode::Program& program = model_.program();
-  if (const bytecode::Unit* const unit = program.find(bytecode::kToMomenta)) {
-    const std::span<Number> momenta = StateLayout(program).momenta().of(orbit.state);
+  if (toMomenta_ != nullptr) {
+    const std::span<Number> momenta = momenta_.of(orbit.state);
     std::vector<Number>& correction = orbit.memory[kVelocityCorrection];
     correction.assign(momenta.begin(), momenta.end());
-    std::ranges::copy(evaluator_.evaluate(*unit, orbit, time), momenta.begin());
-    std::ranges::transform(correction,
-                           evaluator_.evaluate(program.unit(bytecode::kToVelocities), orbit, time),
+    std::ranges::copy(evaluator_.evaluate(*toMomenta_, orbit, time), momenta.begin());
+    std::ranges::transform(correction, evaluator_.evaluate(*toVelocities_, orbit, time),
                            correction.begin(), std::minus());
   }
 }
 
 bool VelocityConverter::isRegular(const Orbit& orbit, const Number& time) {
-  const bytecode::Unit* const signs = model_.program().find(bytecode::kMassSigns);
-  return signs == nullptr ||
-         std::ranges::all_of(evaluator_.evaluate(*signs, orbit, time),
+  return massSigns_ == nullptr ||
+         std::ranges::all_of(evaluator_.evaluate(*massSigns_, orbit, time),
                              [](const Number& x) { return x.isFinite() && x != 0.0; });
 }
 

@@ -8,8 +8,7 @@ namespace homs::vm {
 /// Each thread needs its own.
 class VelocityConverter {
  public:
-  VelocityConverter(const Model& model, Precision precision)
-      : model_(model), evaluator_(model, precision) {}
+  VelocityConverter(const Model& model, Precision precision);
 
   /// Replaces the velocities in an orbit's state by its momenta at `time`. The engine will show the
   /// velocities as they were given until it takes a step. Other models' orbits stay as they are.
@@ -18,8 +17,11 @@ class VelocityConverter {
   bool isRegular(const Orbit& orbit, const Number& time);
 
  private:
-  Model model_;
   Evaluator evaluator_;
+  Block momenta_;
+  const bytecode::Unit* toMomenta_;
+  const bytecode::Unit* toVelocities_;
+  const bytecode::Unit* massSigns_;
 };
 
 }  // namespace homs::vm
