@@ -16,6 +16,7 @@ class SingleOrbit final : private Observer {
   SingleOrbit(const Model& model, Stepping stepping);
 
   const Stepping& stepping() const { return plan_.stepping; }
+  const Number& startTime() const { return plan_.startTime; }
   /// `tau` is as in Stepping.
   void load(const Orbit& orbit, const Number& tau);
   /// Goes on to the last whole step of the extent. Returns false if a step fails, or it gives up.

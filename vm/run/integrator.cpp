@@ -20,13 +20,12 @@ struct Integrator::Parts {
       : orbit(given, stepping),
         converter(given, stepping.engine.precision),
         parameters(start.parameters) {
-    load(start, stepping.tau);
+    orbit.load(start, stepping.tau);
   }
 
   vm::SingleOrbit orbit;
   vm::VelocityConverter converter;
   std::vector<Number> parameters;
-  Number startTime;
 
   vm::SingleOrbit& live() {
     if (!orbit.failure().empty()) {
@@ -35,14 +34,9 @@ struct Integrator::Parts {
     return orbit;
   }
 
-  void load(const vm::Orbit& whole, const Number& tau) {
-    startTime = whole.startTime;
-    orbit.load(whole, tau);
-  }
-
   /// Makes the present point the start of a new orbit.
   void startAfresh(const Number& tau) {
-    load({parameters, orbit.time(), 0, orbit.quantities().state(0)}, tau);
+    orbit.load({parameters, orbit.time(), 0, orbit.quantities().state(0)}, tau);
   }
 };
 
@@ -77,7 +71,7 @@ void Integrator::stepTo(const Number& time, const std::function<bool()>& goOn) {
   const vm::Extent extent =
       stepping.adaptive()
           ? vm::Extent{vm::kMostSteps, std::nullopt, end}
-          : vm::resolveExtent({.start = {.time = parts_->startTime}, .until = end}, stepping);
+          : vm::resolveExtent({.start = {.time = orbit.startTime()}, .until = end}, stepping);
   if (extent.wholeSteps < orbit.steps()) {
     throw InputError(fmt::format("t = {} cannot be reached from t = {} with `tau={}`",
                                  end.toDouble(), now.toDouble(), stepping.tau.toDouble()));
@@ -118,7 +112,7 @@ void Integrator::setState(std::span<const Number> state) {
   }
   // A fixed step keeps its grid of times.
   const bool onGrid = !stepping.adaptive() && !orbit.showsEnd();
-  vm::Orbit changed = {parts_->parameters, onGrid ? parts_->startTime : time(),
+  vm::Orbit changed = {parts_->parameters, onGrid ? orbit.startTime() : time(),
                        onGrid ? orbit.steps() : 0};
   const std::string what = "a value of the state";
   changed.state.reserve(state.size());
@@ -126,7 +120,7 @@ void Integrator::setState(std::span<const Number> state) {
     changed.state.push_back(vm::finiteInput(value, stepping.engine.precision, what));
   }
   parts_->converter.toMomenta(changed, time());
-  parts_->load(changed, stepping.tau);
+  orbit.load(changed, stepping.tau);
 }
 
 Number Integrator::energy() const {
@@ -145,7 +139,7 @@ IntegratorAccess::Saved IntegratorAccess::save(const Integrator& integrator) {
 
 void IntegratorAccess::restore(Integrator& integrator, Saved saved) {
   saved.orbit.parameters = integrator.parts_->parameters;
-  integrator.parts_->load(saved.orbit, saved.tau);
+  integrator.parts_->orbit.load(saved.orbit, saved.tau);
   if (saved.shownTime) {
     integrator.stepTo(*saved.shownTime);
   }

@@ -2,9 +2,7 @@
 #pragma once
 
 // Each further target would add to the build time, for machines that are rare or gain little.
-#ifndef HWY_DISABLED_TARGETS
 #define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_EMU128 | HWY_SCALAR))
-#endif
 
 /// The version of a function for one of those targets.
 #define HOMS_FOR_TARGET(target, function)                           \
