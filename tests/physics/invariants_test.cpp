@@ -13,7 +13,8 @@ momenta px, py
 hamiltonian px^2/2 - px*py/3 + py^2/4 + exp(x/2)*cos(y + t) + x^2*y^2/2
 )");
   const Precision precision = Precision::decimalDigits(60);
-  const Method method = GENERATE(from_range(allMethods()));
+  const Method method = GENERATE(filter([](Method each) { return vm::methodInfo(each).symplectic; },
+                                        from_range(allMethods())));
   const int order = GENERATE(2, 4, 6, 8);
   const std::vector<Number> start = parseAll({"0.3", "-0.5", "0.4", "0.7"}, precision);
   const auto stepFrom = [&](std::size_t k, double shift) {
