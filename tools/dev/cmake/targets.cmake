@@ -61,8 +61,8 @@ function(homs_optimise target level)
 endfunction()
 
 # homs_cold(TARGET LEVEL PATH...)
-# Compiles the files and folders of a library in which little time is spent at a lower level, in
-# batches of their own. With GCC, -O1 takes two thirds of the time of -O2, and -Og half.
+# Gives a lower level, and batches of their own, to the files and folders of a library in which runs
+# spend little time. With GCC, -O1 takes two thirds of the time of -O2, and -Og half.
 function(homs_cold target level)
   if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     return()
